@@ -1,0 +1,1 @@
+"""Verified feasible points of mixed-integer linear programs."""
