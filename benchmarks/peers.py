@@ -1,0 +1,67 @@
+"""One peer on one model, with default settings: `python benchmarks/peers.py PEER MODEL SECONDS SOLUTION`.
+
+It prints `obj*: VALUE` at each new incumbent, as Local-MIP's own log does, and writes `name value` lines.
+It imports nothing but its peer, since its start counts towards the peer's time.
+"""
+
+import sys
+import time
+
+START = time.monotonic()
+
+
+def left(seconds: float) -> float:
+    return max(0.01, seconds - (time.monotonic() - START))
+
+
+def write(path: str, names: list[str], values: list[float]) -> None:
+    with open(path, "w", encoding="utf-8") as file:
+        file.writelines(f"{name} {float(value)!r}\n" for name, value in zip(names, values, strict=True))
+
+
+def highs(model: str, seconds: float, solution: str) -> None:
+    import highspy
+
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.readModel(model)
+    solver.setOptionValue("time_limit", left(seconds))
+    solver.cbMipImprovingSolution.subscribe(
+        lambda event: print("obj*:", event.data_out.objective_function_value, flush=True)
+    )
+    solver.run()
+    if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+        write(solution, solver.getLp().col_names_, solver.getSolution().col_value)
+
+
+def scip(model: str, seconds: float, solution: str) -> None:
+    import pyscipopt
+
+    solver = pyscipopt.Model()
+    solver.hideOutput()
+    solver.readProblem(model)
+    solver.setParam("limits/time", left(seconds))
+    solver.attachEventHandlerCallback(
+        lambda solver, _: print("obj*:", solver.getSolObjVal(solver.getBestSol()), flush=True),
+        [pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND],
+    )
+    solver.optimize()
+    if solver.getNSols():
+        best, columns = solver.getBestSol(), solver.getVars()
+        write(solution, [column.name for column in columns], [best[column] for column in columns])
+
+
+def localmip(model: str, seconds: float, solution: str) -> None:
+    import localmip_py
+
+    solver = localmip_py.LocalMIP()
+    solver.set_model_file(model)
+    solver.set_sol_path(solution)
+    solver.set_time_limit(left(seconds))
+    solver.set_log_obj(True)
+    solver.run()
+
+
+if __name__ == "__main__":
+    peers = {"highs": highs, "scip": scip, "localmip": localmip}
+    peers[sys.argv[1]](sys.argv[2], float(sys.argv[3]), sys.argv[4])

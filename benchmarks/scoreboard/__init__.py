@@ -1,0 +1,1 @@
+"""Races milpround against HiGHS, SCIP and Local-MIP on a folder of models."""

@@ -1,0 +1,69 @@
+"""python -m benchmarks.scoreboard MODELS RESULTS [--set open]"""
+
+import argparse
+import csv
+import gzip
+import os
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.scoreboard.race import OUR_FLAGS, PEERS, Result, load, race, store
+from benchmarks.scoreboard.tables import Board
+
+_ENDINGS = (".mps", ".lp", ".mps.gz", ".lp.gz")
+
+
+def find_models(folder: Path) -> dict[str, Path]:
+    paths = (path for path in sorted(folder.iterdir()) if path.name.endswith(_ENDINGS))
+    return {Path(path.name.removesuffix(".gz")).stem: path for path in paths}
+
+
+def best_known(folder: Path, chosen_set: str | None) -> dict[str, float | None]:
+    """The models to race, with the values of reference.csv (columns name, set, objective) where it has them."""
+    reference = folder / "reference.csv"
+    rows = (
+        {row["name"]: row for row in csv.DictReader(reference.read_text().splitlines())} if reference.exists() else {}
+    )
+    names = [name for name in find_models(folder) if chosen_set in (None, rows.get(name, {}).get("set"))]
+    return {name: float(value) if (value := rows.get(name, {}).get("objective")) else None for name in names}
+
+
+def race_uncompressed(entrant: str, model: Path, seconds: float, core: int) -> Result:
+    if model.suffix != ".gz":
+        return race(entrant, model, seconds, core)
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder) / model.stem
+        with gzip.open(model) as source, plain.open("wb") as copy:
+            shutil.copyfileobj(source, copy)
+        return race(entrant, plain, seconds, core)
+
+
+def main() -> None:
+    entrants = [*PEERS, *OUR_FLAGS]
+    parser = argparse.ArgumentParser(description="Race milpround and its peers, each as a whole process on one core.")
+    parser.add_argument("models", type=Path, help="a folder of MPS or LP files, and perhaps reference.csv")
+    parser.add_argument("results", type=Path, help="a folder for the results; those that it holds are not run again")
+    parser.add_argument("--set", help="only the models of this set in reference.csv")
+    parser.add_argument("--entrants", nargs="+", choices=entrants, default=entrants)
+    parser.add_argument("--seconds", type=float, default=10.0)
+    parser.add_argument("--core", type=int, default=max(os.sched_getaffinity(0)))
+    arguments = parser.parse_args()
+    paths, known = find_models(arguments.models), best_known(arguments.models, arguments.set)
+    if not known:
+        parser.error(f"no model to race in {arguments.models}")
+    results: dict[str, dict[str, Result]] = {entrant: {} for entrant in arguments.entrants}
+    for model in known:
+        for entrant in arguments.entrants:
+            path = arguments.results / f"{entrant}-{arguments.seconds:g}s" / f"{model}.json"
+            if (result := load(path)) is None:
+                print(f"{entrant} on {model}", file=sys.stderr)
+                result = race_uncompressed(entrant, paths[model], arguments.seconds, arguments.core)
+                store(result, path)
+            results[entrant][model] = result
+    print(Board(results, known, arguments.seconds).render())
+
+
+if __name__ == "__main__":
+    main()

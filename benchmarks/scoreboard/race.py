@@ -1,0 +1,63 @@
+"""One entrant on one model, as a whole process. Each result is a file, so a scoreboard resumes."""
+
+import json
+import re
+import sys
+import tempfile
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from benchmarks.processes import MILPROUND, run
+from benchmarks.scoreboard.judge import judge
+
+OUR_FLAGS = {"auto": [], "no-polish": ["--no-polish"], "first": ["--first"]}
+PEERS = ("highs", "scip", "localmip")
+# A late point still counts, for us and for the peers, but no run may hold up the race for ever.
+_PATIENCE = 4
+_INCUMBENT = re.compile(r"obj\*: *(\S+)")
+
+
+@dataclass
+class Result:
+    seconds: float
+    objective: float | None = None  # as the judge found it
+    maximize: bool = False
+    rejected: bool = False
+    history: list[tuple[float, float]] = field(default_factory=list)  # (seconds, objective) of each incumbent
+    report: dict = field(default_factory=dict)  # ours, without the solution
+    errors: str = ""
+
+
+def _command(entrant: str, model: Path, seconds: float, solution: Path) -> list[object]:
+    if entrant in PEERS:
+        return [sys.executable, Path(__file__).parents[1] / "peers.py", entrant, model, seconds, solution]
+    return [*MILPROUND, "solve", model, "--time-limit", seconds, "--json", "-o", solution, *OUR_FLAGS[entrant]]
+
+
+def race(entrant: str, model: Path, seconds: float, core: int) -> Result:
+    with tempfile.TemporaryDirectory() as folder:
+        solution = Path(folder) / "point.sol"
+        finished = run(_command(entrant, model, seconds, solution), cores=[core], timeout=_PATIENCE * seconds)
+        result = Result(finished.seconds, errors=finished.errors[-2000:])
+        if entrant in PEERS:
+            matches = ((moment, _INCUMBENT.search(line)) for moment, line in finished.timed_lines)
+            result.history = [(moment, float(match[1])) for moment, match in matches if match]
+        elif finished.output:
+            result.report = json.loads(finished.output)
+            result.report.pop("solution", None)
+            result.history = [(step["seconds"], step["objective"]) for step in result.report.pop("history", [])]
+        if solution.exists() and solution.stat().st_size:
+            result.objective, result.maximize = judge(model, solution)
+            result.rejected = result.objective is None
+    return result
+
+
+def load(path: Path) -> Result | None:
+    return Result(**json.loads(path.read_text())) if path.exists() else None
+
+
+def store(result: Result, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_suffix(".part")
+    unfinished.write_text(json.dumps(asdict(result)))
+    unfinished.replace(path)
