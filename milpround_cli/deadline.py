@@ -15,6 +15,7 @@ class Deadline:
     start: float = field(default_factory=time.monotonic)
     end: float = math.inf
     interrupt: threading.Event = field(default_factory=threading.Event)
+    parent: "Deadline | None" = None  # of a share
 
     @classmethod
     def after(cls, seconds: float | None) -> "Deadline":
@@ -24,6 +25,11 @@ class Deadline:
     @property
     def is_limited(self) -> bool:
         return self.end < math.inf
+
+    @property
+    def whole(self) -> "Deadline":
+        """The run's own deadline, of which this one may be a share."""
+        return self if self.parent is None else self.parent
 
     def elapsed(self) -> float:
         return time.monotonic() - self.start
@@ -42,4 +48,4 @@ class Deadline:
         """A part of what remains. A part of no limit is no limit, so unlimited runs never depend on the clock."""
         if not self.is_limited:
             return self
-        return Deadline(self.start, time.monotonic() + fraction * self.remaining(), self.interrupt)
+        return Deadline(self.start, time.monotonic() + fraction * self.remaining(), self.interrupt, self.whole)

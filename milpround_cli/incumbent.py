@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from milpround_cli.deadline import Deadline
 from milpround_cli.model import Model
 from milpround_cli.options import SolveOptions
-from milpround_cli.results import FirstFeasible, Progress, StageSummary, StopReason, Watcher
+from milpround_cli.results import FirstFeasible, Improvement, Progress, StageSummary, StopReason, Watcher
 from milpround_cli.sparse import Floats
 from milpround_cli.verify import is_feasible
 
@@ -37,7 +37,7 @@ class Incumbent:
         self.objective = math.inf
         self.bound = -math.inf
         self.found_by: str | None = None
-        self.first_feasible: FirstFeasible | None = None
+        self.history: list[Improvement] = []
         self._options = options
         self._deadline = deadline
         self._watcher = watcher
@@ -56,7 +56,7 @@ class Incumbent:
             if objective < self.objective:
                 record.improvements += 1
                 self.point, self.objective, self.found_by = point, objective, stage
-                self.first_feasible = self.first_feasible or FirstFeasible(self._deadline.elapsed(), stage)
+                self.history.append(Improvement(self._deadline.elapsed(), self.model.sign * objective + 0.0, stage))
                 self.announce(stage)
         return True
 
@@ -65,6 +65,10 @@ class Incumbent:
         with self._lock:
             if bound is not None and bound > self.bound:
                 self.bound = bound
+
+    @property
+    def first_feasible(self) -> FirstFeasible | None:
+        return FirstFeasible(self.history[0].seconds, self.history[0].found_by) if self.history else None
 
     @property
     def gap(self) -> float | None:

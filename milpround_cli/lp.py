@@ -1,7 +1,7 @@
 """The one door to HiGHS."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -40,8 +40,8 @@ class Outcome:
 class Solver:
     """A problem loaded into HiGHS. Solves after a change start from the last basis.
 
-    HiGHS can overrun its time limit and ignores signals, so it runs on a thread that we leave behind when the deadline
-    passes. A solver that was left behind only answers "stopped".
+    HiGHS can overrun its time limit and ignores signals, so it runs on a thread that we leave behind when the whole
+    run's deadline passes. A solver that was left behind only answers "stopped".
     """
 
     def __init__(self, problem: Problem, *, integers: bool = False, settings: Settings | None = None) -> None:
@@ -50,6 +50,7 @@ class Solver:
 
         self._highs: Any = highspy.Highs()
         self._problem = problem
+        self._lower, self._upper = problem.lower, problem.upper
         self._is_left_behind = False
         self.configure({"output_flag": False, "threads": 1, **(settings or {})})
         self._is_loaded = (
@@ -82,7 +83,9 @@ class Solver:
 
     def set_box(self, lower: Floats, upper: Floats) -> None:
         if self._is_usable:
-            self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+            changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
+            self._lower, self._upper = lower.copy(), upper.copy()
+            self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
 
     def set_sides(self, row_lower: Floats, row_upper: Floats) -> None:
         if self._is_usable:
@@ -96,6 +99,17 @@ class Solver:
     def set_start(self, point: Floats) -> None:
         if self._is_usable:
             self._highs.setSolution(len(point), np.arange(len(point), dtype=np.int32), point)
+
+    def watch(self, on_point: Callable[[Floats], bool]) -> None:
+        """Pass each better point of a MIP to `on_point` at once, on HiGHS's thread. A true answer ends the solve."""
+        is_done = False
+
+        def take(event: Any) -> None:
+            nonlocal is_done
+            is_done = on_point(np.array(event.data_out.mip_solution))
+
+        self._highs.cbMipImprovingSolution.subscribe(take)
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(is_done))
 
     def solve(self, deadline: Deadline) -> Outcome:
         if self._problem.column_count == 0:
@@ -141,7 +155,7 @@ class Solver:
 
         thread = threading.Thread(target=work, daemon=True)
         thread.start()
-        while thread.is_alive() and not deadline.expired():
+        while thread.is_alive() and not deadline.whole.expired():
             thread.join(_POLL_SECONDS)
         thread.join(_GRACE_SECONDS)
         if thread.is_alive():

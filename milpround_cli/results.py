@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from milpround_cli.sparse import Floats
 
@@ -15,6 +15,12 @@ StopReason = Literal[
 @dataclass(frozen=True)
 class FirstFeasible:
     seconds: float
+    found_by: str
+
+
+class Improvement(NamedTuple):
+    seconds: float
+    objective: float
     found_by: str
 
 
@@ -52,6 +58,7 @@ class SolveResult:
     proof: str | None = None  # why the status is optimal, infeasible or unbounded
     blocking_rows: tuple[str, ...] = ()
     stages: tuple[StageSummary, ...] = ()
+    history: tuple[Improvement, ...] = ()  # every incumbent, in order
     agents: AgentSummary | None = None
     warnings: tuple[str, ...] = ()
 
