@@ -1,0 +1,1 @@
+"""The paper's three studies, and figures of traces."""

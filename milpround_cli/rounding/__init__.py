@@ -1,0 +1,1 @@
+"""The inner set, the Slater point and granularity."""
