@@ -1,0 +1,131 @@
+"""The tick when nothing is stale: a reflected Halpern step of PDHG."""
+
+import numpy as np
+
+from milpround_cli.agents._sweep cimport (
+    TILE,
+    Entries,
+    Team,
+    ascend,
+    entries_of,
+    gather,
+    halpern_step,
+    scatter,
+    team_run,
+    team_start,
+    team_stop,
+)
+
+
+cdef class Lockstep:
+    """Iterates are held as an anchor plus an offset, so a column that rests at its anchor adds nothing to A·z.
+
+    Each slice of the columns has row sums of its own, which are added in order. The slices depend on the problem
+    alone, so the iterates do not depend on the number of threads.
+    """
+
+    cdef object columns
+    cdef Entries matrix
+    cdef const int[::1] column_slices, row_slices
+    cdef const double[::1] cost, lower, upper, column_scale, row_lower, row_upper, row_scale
+    cdef const double[::1] anchor, dual_anchor, anchor_activity
+    cdef double[::1] offset, offset_activity, multipliers, stepped, dual_stepped, errors
+    cdef double[:, ::1] sums
+    cdef double primal_step, dual_step, share
+    cdef bint is_recorded
+    cdef readonly long long age
+
+    def __init__(self, columns, rows, column_slices, row_slices):
+        self.columns, self.matrix = columns, entries_of(columns)
+        self.cost, self.column_scale = columns.cost, columns.scale
+        self.lower, self.upper = columns.lower, columns.upper
+        self.row_lower, self.row_upper, self.row_scale = rows.lower, rows.upper, rows.scale
+        self.column_slices, self.row_slices = column_slices, row_slices
+        self.sums = np.zeros((len(column_slices) - 1, len(rows.lower)))
+        self.errors = np.zeros(len(column_slices) + len(row_slices) - 2)
+
+    def set_box(self, lower, upper):
+        self.lower, self.upper = lower, upper
+
+    def restart(self, point, multipliers, activity, double primal_step, double dual_step):
+        self.anchor, self.dual_anchor, self.anchor_activity = point, multipliers, activity
+        self.stepped, self.dual_stepped, self.multipliers = point.copy(), multipliers.copy(), multipliers.copy()
+        self.offset, self.offset_activity = np.zeros(len(point)), np.zeros(len(multipliers))
+        self.primal_step, self.dual_step, self.age = primal_step, dual_step, 0
+
+    def last_step(self):
+        """Views of the primal and dual point that the last tick's PDHG step gave."""
+        return np.asarray(self.stepped), np.asarray(self.dual_stepped)
+
+    def run(self, int ticks, int threads):
+        """Returns the squared length of the last step, in the norm in which PDHG is non-expansive."""
+        cdef Team team
+        cdef int tick, part
+        cdef double error = 0
+        with nogil:
+            team_start(&team, threads, <void *> self)
+            for tick in range(ticks):
+                self.age += 1
+                self.share = self.age / (self.age + 1.0)
+                self.is_recorded = tick == ticks - 1
+                team_run(&team, primal_task, self.column_slices.shape[0] - 1)
+                team_run(&team, dual_task, self.row_slices.shape[0] - 1)
+            team_stop(&team)
+            for part in range(self.errors.shape[0]):
+                error += self.errors[part]
+        return error
+
+    cdef void step_columns(self, int part) noexcept nogil:
+        cdef double gradient[TILE]
+        cdef double stepped[TILE]
+        cdef double shift[TILE]
+        cdef int first = self.column_slices[part], end = self.column_slices[part + 1], count, place
+        cdef double move, error = 0
+        while first < end:
+            count = min(<int> TILE, end - first)
+            gather(&self.matrix, first, count, &self.cost[first], &self.multipliers[0], gradient)
+            halpern_step(
+                count, self.primal_step, self.share, gradient, &self.column_scale[first], &self.lower[first],
+                &self.upper[first], &self.anchor[first], &self.offset[first],
+                &self.stepped[first] if self.is_recorded else stepped, shift,
+            )
+            scatter(&self.matrix, first, count, shift, &self.sums[part, 0])
+            if self.is_recorded:
+                for place in range(count):
+                    move = shift[place] - (self.stepped[first + place] - self.anchor[first + place])
+                    error += move * move / self.column_scale[first + place]
+            first += count
+        self.errors[part] = error / self.primal_step
+
+    cdef void step_rows(self, int part) noexcept nogil:
+        cdef Py_ssize_t row, other, first = self.row_slices[part], end = self.row_slices[part + 1]
+        cdef double *shift = &self.sums[0, 0]
+        cdef double *more
+        cdef double step, stepped, move, anchor, error = 0, share = self.share, dual_step = self.dual_step
+        for other in range(1, self.sums.shape[0]):
+            more = &self.sums[other, 0]
+            for row in range(first, end):
+                shift[row] += more[row]
+                more[row] = 0
+        for row in range(first, end):
+            step, anchor = dual_step * self.row_scale[row], self.dual_anchor[row]
+            stepped = ascend(
+                self.multipliers[row], step, self.anchor_activity[row] + shift[row], self.row_lower[row],
+                self.row_upper[row],
+            )
+            move = stepped - self.multipliers[row]
+            if self.is_recorded:
+                self.dual_stepped[row] = stepped
+                error += move * (move / step - (shift[row] - self.offset_activity[row]))
+            self.multipliers[row] = anchor + share * (stepped + move - anchor)
+            self.offset_activity[row] = share * shift[row]
+            shift[row] = 0
+        self.errors[self.sums.shape[0] + part] = error
+
+
+cdef void primal_task(void *context, int number) noexcept nogil:
+    (<Lockstep> context).step_columns(number)
+
+
+cdef void dual_task(void *context, int number) noexcept nogil:
+    (<Lockstep> context).step_rows(number)

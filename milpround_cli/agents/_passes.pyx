@@ -1,0 +1,164 @@
+"""Single passes over the matrix around the ticks: scaling, packing, wiring, the KKT error and the blend."""
+
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcpy
+
+import numpy as np
+
+
+def equilibrate(entries, double[::1] row_factors, double[::1] column_factors, bint by_sums):
+    """Divide each factor by the root of its scaled line's largest entry (Ruiz) or sum (Pock and Chambolle).
+
+    Returns how far from 1 the farthest of those sizes was, as a ratio.
+    """
+    cdef const int[::1] starts = entries.starts, rows = entries.indices
+    cdef const double[::1] values = entries.values
+    cdef double[::1] row_sizes = np.zeros(row_factors.shape[0])
+    cdef Py_ssize_t column, entry, row
+    cdef double factor, size, column_size, farthest = 1
+    with nogil:
+        for column in range(column_factors.shape[0]):
+            factor, column_size = column_factors[column], 0
+            for entry in range(starts[column], starts[column + 1]):
+                row = rows[entry]
+                size = fabs(values[entry]) * factor * row_factors[row]
+                if by_sums:
+                    column_size += size
+                    row_sizes[row] += size
+                else:
+                    column_size = max(column_size, size)
+                    row_sizes[row] = max(row_sizes[row], size)
+            if column_size > 0:
+                column_factors[column] = factor / sqrt(column_size)
+                farthest = max(farthest, column_size, 1 / column_size)
+        for row in range(row_factors.shape[0]):
+            if row_sizes[row] > 0:
+                row_factors[row] /= sqrt(row_sizes[row])
+                farthest = max(farthest, row_sizes[row], 1 / row_sizes[row])
+    return farthest
+
+
+def pack(entries):
+    """Each entry as its row (under 2²⁴) and a byte into a palette. None if there are over 256 distinct values."""
+    cdef const int[::1] rows = entries.indices
+    cdef const double[::1] values = entries.values
+    packed_array, palette_array = np.empty(rows.shape[0], np.uint32), np.zeros(256)
+    cdef uint32_t[::1] packed = packed_array
+    cdef double[::1] palette = palette_array
+    cdef int[::1] table = np.full(4096, -1, np.int32)
+    cdef Py_ssize_t entry, place, count = 0
+    cdef uint64_t bits = 0
+    with nogil:
+        for entry in range(rows.shape[0]):
+            memcpy(&bits, &values[entry], 8)
+            place = ((bits ^ (bits >> 32)) * 0x9E3779B97F4A7C15ULL) >> 52
+            while table[place] >= 0 and palette[table[place]] != values[entry]:
+                place = (place + 1) & 4095
+            if table[place] < 0:
+                count += 1
+                if count > 256:
+                    break
+                table[place], palette[count - 1] = count - 1, values[entry]
+            packed[entry] = <uint32_t> rows[entry] << 8 | table[place]
+    return (packed_array, palette_array) if count <= 256 else None
+
+
+def touched_groups(entries, const int[::1] column_blocks, const int[::1] row_groups, int group_count):
+    """For each block of columns, the groups of rows in which it has an entry: starts, and the groups in any order."""
+    cdef const int[::1] starts = entries.starts, rows = entries.indices
+    cdef Py_ssize_t block, entry, count = 0, block_count = column_blocks.shape[0] - 1
+    block_starts_array = np.zeros(block_count + 1, np.int32)
+    groups_array = np.empty(min(rows.shape[0], block_count * group_count) + 1, np.int32)
+    cdef int[::1] block_starts = block_starts_array, groups = groups_array
+    cdef int[::1] last_block = np.full(group_count, -1, np.int32)
+    cdef int group
+    with nogil:
+        for block in range(block_count):
+            for entry in range(starts[column_blocks[block]], starts[column_blocks[block + 1]]):
+                group = row_groups[rows[entry]]
+                groups[count] = group
+                count += last_block[group] != block
+                last_block[group] = block
+            block_starts[block + 1] = count
+    return block_starts_array, groups_array[:count].copy()
+
+
+def entry_slots(entries, const int[::1] column_blocks, const int[::1] block_slots, const int[::1] slot_rows, row_count):
+    cdef const int[::1] starts = entries.starts, rows = entries.indices
+    slots_array = np.empty(rows.shape[0], np.int32)
+    cdef int[::1] slots = slots_array, slot_of_row = np.empty(row_count, np.int32)
+    cdef Py_ssize_t block, entry, slot
+    with nogil:
+        for block in range(column_blocks.shape[0] - 1):
+            for slot in range(block_slots[block], block_slots[block + 1]):
+                slot_of_row[slot_rows[slot]] = slot
+            for entry in range(starts[column_blocks[block]], starts[column_blocks[block + 1]]):
+                slots[entry] = slot_of_row[rows[entry]]
+    return slots_array
+
+
+def column_errors(
+    const double[::1] cost, const double[::1] lower, const double[::1] upper, const double[::1] point,
+    const double[::1] prices,
+):
+    """With prices = Aᵀλ: c·z, the box's share of the dual value, and the squared reduced costs that no bound takes."""
+    cdef Py_ssize_t column
+    cdef double reduced, bound, objective = 0, dual_value = 0, squares = 0
+    with nogil:
+        for column in range(cost.shape[0]):
+            objective += cost[column] * point[column]
+            reduced = cost[column] + prices[column]
+            bound = lower[column] if reduced > 0 else upper[column]
+            # A bound far from the point would drown the gap in the noise of its reduced cost.
+            if fabs(bound) < 1e6 * (1 + fabs(point[column])):
+                dual_value += reduced * bound
+            else:
+                dual_value += reduced * point[column]
+                squares += reduced * reduced
+    return objective, dual_value, squares
+
+
+def row_errors(
+    const double[::1] lower, const double[::1] upper, const double[::1] activity, const double[::1] multipliers
+):
+    """The sides' share of the dual value, the squared violations, and the squares of the activities within them."""
+    cdef Py_ssize_t row
+    cdef double allowed, dual_value = 0, squares = 0, size = 0
+    with nogil:
+        for row in range(lower.shape[0]):
+            allowed = min(max(activity[row], lower[row]), upper[row])
+            squares += (activity[row] - allowed) * (activity[row] - allowed)
+            size += allowed * allowed
+            if 0 < multipliers[row] and upper[row] < INFINITY:
+                dual_value -= multipliers[row] * upper[row]
+            elif multipliers[row] < 0 and lower[row] > -INFINITY:
+                dual_value -= multipliers[row] * lower[row]
+    return dual_value, squares, size
+
+
+def retreat(entries, const double[::1] direction, const double[::1] excess):
+    """The share of `direction` that each column must give up, so that those who push a row out pay for its excess.
+
+    `excess` is positive above a row's upper side and negative below its lower one.
+    """
+    cdef const int[::1] starts = entries.starts, rows = entries.indices
+    cdef const double[::1] values = entries.values
+    shares_array = np.zeros(direction.shape[0])
+    cdef double[::1] shares = shares_array, pushes = np.zeros(excess.shape[0])
+    cdef Py_ssize_t column, entry, row
+    cdef double share
+    with nogil:
+        for column in range(direction.shape[0]):
+            if direction[column] != 0:
+                for entry in range(starts[column], starts[column + 1]):
+                    pushes[rows[entry]] += max(values[entry] * direction[column] * excess[rows[entry]], 0.0)
+        for row in range(excess.shape[0]):
+            pushes[row] = excess[row] / pushes[row] * fabs(excess[row]) if pushes[row] > 0 else 0
+        for column in range(direction.shape[0]):
+            if direction[column] != 0:
+                share = 0
+                for entry in range(starts[column], starts[column + 1]):
+                    share = max(share, pushes[rows[entry]] * (2 * (values[entry] * direction[column] > 0) - 1))
+                shares[column] = min(share, 1.0)
+    return shares_array

@@ -1,0 +1,96 @@
+"""What every engine offers, and the local engine's part of it."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from milpround_cli.agents.runs import Run
+from milpround_cli.agents.wiring import Blocks
+from milpround_cli.deadline import Deadline
+from milpround_cli.model import Problem
+from milpround_cli.results import AgentSummary
+from milpround_cli.sparse import Floats
+
+# A kernel call of this much work takes well under a tenth of a second.
+_SLICE_WORK = 50_000_000
+# Below this, to wake a thread twice a tick costs more than it gives.
+_THREAD_WORK = 250_000
+_SHORTEST_ROUND = 32
+_ROUND_SHARE = 16
+
+
+def tick_work(problem: Problem) -> int:
+    """The cost of a tick at full rates, in nonzeros touched."""
+    return problem.matrix.nonzeros + 2 * (problem.column_count + problem.row_count) + 100
+
+
+def round_length(ticks: int) -> int:
+    """How long to run after `ticks` before the next look at the iterate, so that the looks cost little."""
+    return max(_SHORTEST_ROUND, ticks // _ROUND_SHARE)
+
+
+class Agents(ABC):
+    """Primal and dual agents at work on an LP."""
+
+    @property
+    @abstractmethod
+    def ticks(self) -> int: ...
+
+    @abstractmethod
+    def advance(self, ticks: int, deadline: Deadline) -> None:
+        """Run `ticks` more ticks, or until the deadline."""
+
+    @abstractmethod
+    def primal(self) -> Floats:
+        """The point, which lies in the box."""
+
+    @abstractmethod
+    def multipliers(self) -> Floats:
+        """Positive at an upper side and negative at a lower one, in the problem's own units."""
+
+    @abstractmethod
+    def residual(self) -> float:
+        """The relative error in the conditions of the rule's saddle point."""
+
+    @abstractmethod
+    def summary(self) -> AgentSummary: ...
+
+    def close(self) -> None:  # noqa: B027
+        """Release what the engine holds outside this process."""
+
+    def converge(self, tolerance: float, ticks: int, deadline: Deadline) -> bool:
+        """Run at most `ticks` more ticks. True if the residual came within `tolerance`."""
+        start = self.ticks
+        while self.ticks < start + ticks and not deadline.expired():
+            self.advance(min(round_length(self.ticks - start), start + ticks - self.ticks), deadline)
+            if not deadline.expired() and self.residual() <= tolerance:
+                return True
+        return False
+
+
+class LocalAgents(Agents):
+    """A simulated run: neither the threads nor the way in which it is cut into calls changes its iterates."""
+
+    def __init__(self, problem: Problem, blocks: Blocks, run: Run, threads: int) -> None:
+        self._problem, self._blocks, self._run = problem, blocks, run
+        self._threads = max(1, min(threads, tick_work(problem) // _THREAD_WORK))
+
+    @property
+    def ticks(self) -> int:
+        return self._run.ticks
+
+    def advance(self, ticks: int, deadline: Deadline) -> None:
+        end, longest = self.ticks + ticks, max(1, _SLICE_WORK // tick_work(self._problem))
+        while self.ticks < end and not deadline.expired():
+            self._run.proceed(min(end - self.ticks, longest), self._threads)
+
+    def primal(self) -> Floats:
+        # After a change of the box, an agent's point lies outside it until that agent computes.
+        return np.minimum(np.maximum(self._run.iterate()[0], self._problem.lower), self._problem.upper)
+
+    def multipliers(self) -> Floats:
+        return self._run.iterate()[1].copy()
+
+    def summary(self) -> AgentSummary:
+        blocks = self._blocks
+        return AgentSummary(self.ticks, self._run.messages(), blocks.link_count, blocks.primal_count, blocks.dual_count)
