@@ -98,43 +98,52 @@ def entry_slots(entries, const int[::1] column_blocks, const int[::1] block_slot
     return slots_array
 
 
+cdef struct Errors:
+    double violation  # squared
+    double size  # squared, of what the violation is relative to
+    double slackness  # the sum of the products that are zero at an optimum
+    double dual_value  # this side's share
+
+
 def column_errors(
     const double[::1] cost, const double[::1] lower, const double[::1] upper, const double[::1] point,
     const double[::1] prices,
 ):
-    """With prices = Aᵀλ: c·z, the box's share of the dual value, and the squared reduced costs that no bound takes."""
+    """With prices = Aᵀλ. A reduced cost is a violation where it has no bound to lean on."""
     cdef Py_ssize_t column
-    cdef double reduced, bound, objective = 0, dual_value = 0, squares = 0
+    cdef double reduced, bound
+    cdef Errors errors = Errors(0, 0, 0, 0)
     with nogil:
         for column in range(cost.shape[0]):
-            objective += cost[column] * point[column]
             reduced = cost[column] + prices[column]
             bound = lower[column] if reduced > 0 else upper[column]
-            # A bound far from the point would drown the gap in the noise of its reduced cost.
+            errors.size += cost[column] * cost[column]
+            # A bound far from the point counts as none: it would drown the gap in the noise of its reduced cost.
             if fabs(bound) < 1e6 * (1 + fabs(point[column])):
-                dual_value += reduced * bound
+                errors.dual_value += reduced * bound
+                errors.slackness += reduced * (point[column] - bound)
             else:
-                dual_value += reduced * point[column]
-                squares += reduced * reduced
-    return objective, dual_value, squares
+                errors.violation += reduced * reduced
+                errors.slackness += fabs(reduced * point[column])
+    return errors
 
 
 def row_errors(
     const double[::1] lower, const double[::1] upper, const double[::1] activity, const double[::1] multipliers
 ):
-    """The sides' share of the dual value, the squared violations, and the squares of the activities within them."""
     cdef Py_ssize_t row
-    cdef double allowed, dual_value = 0, squares = 0, size = 0
+    cdef double allowed, side
+    cdef Errors errors = Errors(0, 0, 0, 0)
     with nogil:
         for row in range(lower.shape[0]):
             allowed = min(max(activity[row], lower[row]), upper[row])
-            squares += (activity[row] - allowed) * (activity[row] - allowed)
-            size += allowed * allowed
-            if 0 < multipliers[row] and upper[row] < INFINITY:
-                dual_value -= multipliers[row] * upper[row]
-            elif multipliers[row] < 0 and lower[row] > -INFINITY:
-                dual_value -= multipliers[row] * lower[row]
-    return dual_value, squares, size
+            side = upper[row] if multipliers[row] > 0 else lower[row]
+            errors.violation += (activity[row] - allowed) * (activity[row] - allowed)
+            errors.size += allowed * allowed
+            if fabs(side) < INFINITY:
+                errors.dual_value -= multipliers[row] * side
+                errors.slackness += fabs(multipliers[row] * (activity[row] - side))
+    return errors
 
 
 def retreat(entries, const double[::1] direction, const double[::1] excess):

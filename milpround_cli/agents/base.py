@@ -85,11 +85,14 @@ class LocalAgents(Agents):
             self._run.proceed(min(end - self.ticks, longest), self._threads)
 
     def primal(self) -> Floats:
-        # After a change of the box, an agent's point lies outside it until that agent computes.
-        return np.minimum(np.maximum(self._run.iterate()[0], self._problem.lower), self._problem.upper)
+        # A centre is a mean of points of the box, and may leave it by a rounding error.
+        return np.minimum(np.maximum(self._run.iterate().point, self._problem.lower), self._problem.upper)
 
     def multipliers(self) -> Floats:
-        return self._run.iterate()[1].copy()
+        return self._run.iterate().multipliers.copy()
+
+    def residual(self) -> float:
+        return self._run.residual()
 
     def summary(self) -> AgentSummary:
         blocks = self._blocks

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from milpround_cli.agents.base import LocalAgents
-from milpround_cli.agents.rules import MovingCentre, kkt_error
+from milpround_cli.agents.rules import MovingCentre
 from milpround_cli.agents.runs import LockstepRun, Run, StaleRun
 from milpround_cli.agents.schedule import Schedule
 from milpround_cli.agents.sides import equilibrated, vector
@@ -26,17 +26,14 @@ class FastSolver(LocalAgents):
         blocks, schedule = Blocks.of(problem.matrix, options), Schedule.of(options)
         columns, rows = equilibrated(problem, deadline or Deadline())
         run: Run = (
-            LockstepRun(blocks, columns, rows)
+            LockstepRun(problem, blocks, columns, rows)
             if schedule.is_lockstep
-            else StaleRun(blocks, MovingCentre(columns, rows, schedule), schedule, seed)
+            else StaleRun(blocks, MovingCentre(problem, columns, rows, schedule), schedule, seed)
         )
         super().__init__(problem, blocks, run, threads)
-
-    def residual(self) -> float:
-        return kkt_error(self._problem, self.primal(), self.multipliers())
 
     def set_box(self, lower: Floats, upper: Floats) -> None:
         """Go on from the present iterates, in another box."""
         count = self._problem.column_count
         self._problem = replace(self._problem, lower=vector(lower, count).copy(), upper=vector(upper, count).copy())
-        self._run.set_box(self._problem.lower, self._problem.upper)
+        self._run.set_box(self._problem)

@@ -6,14 +6,17 @@ from typing import Protocol
 
 import numpy as np
 
-from milpround_cli.agents import _passes
+from milpround_cli.agents.epochs import Epochs
+from milpround_cli.agents.optimality import Iterate, measure
 from milpround_cli.agents.schedule import Schedule
 from milpround_cli.agents.sides import Columns, Rows
 from milpround_cli.model import Problem
-from milpround_cli.sparse import Floats
 
-_WEIGHT_RANGE = 1e8
-_CENTRE_PULL = 0.25
+# Both are divided by the delay. Runs on real models begin to diverge at about one and a half times these.
+_CENTRE_PULL = 0.35
+_DUAL_STEP = 1.5
+_SAMPLE_GAP = 8
+_SAMPLES_PER_CHECK = 8
 
 
 @dataclass(frozen=True)
@@ -33,68 +36,65 @@ class Steps:
 
 
 class Rule(Protocol):
-    @property
-    def columns(self) -> Columns: ...
-
-    @property
-    def rows(self) -> Rows: ...
+    problem: Problem
+    columns: Columns
+    rows: Rows
+    review_period: int
 
     def steps(self) -> Steps: ...
 
-    def review(self, primal_distance: float, dual_distance: float) -> None:
-        """Learn from how far (`sides.scaled_length`) each side has moved since the last review."""
+    def review(self, iterate: Iterate) -> Iterate | None:
+        """Look at the centres and the multipliers. An answer is where the agents restart, with new `steps`."""
 
+    def residual(self, iterate: Iterate) -> float: ...
 
-class PrimalWeight:
-    """w: the primal step is 1/w and the dual step w. It should be the ratio of the distances that remain."""
-
-    def __init__(self, columns: Columns, rows: Rows) -> None:
-        sides = np.clip(0.0, rows.lower, rows.upper)
-        if not sides.any():
-            sides = np.minimum(np.abs(rows.lower), np.abs(rows.upper))
-            sides[~np.isfinite(sides)] = 0
-        cost_norm = math.sqrt(np.sum(columns.cost**2 * columns.scale))
-        side_norm = math.sqrt(np.sum(sides**2 * rows.scale))
-        self.value = self._first = (cost_norm or 1.0) / (side_norm or 1.0)
-
-    def follow(self, primal_distance: float, dual_distance: float, share: float) -> None:
-        """Move `share` of the way, on a logarithmic scale, to the ratio of the distances travelled."""
-        if 0 < primal_distance < math.inf and 0 < dual_distance < math.inf:
-            wanted = self.value ** (1 - share) * (dual_distance / primal_distance) ** share
-            self.value = min(max(wanted, self._first / _WEIGHT_RANGE), self._first * _WEIGHT_RANGE)
+    def start_over(self, problem: Problem, iterate: Iterate) -> None:
+        """Go on from `iterate` with a problem that differs only in its box."""
 
 
 class MovingCentre:
-    """The fast rule under delay: the paper's regularisation, but towards a centre that follows the iterate."""
+    """The fast rule under delay: the paper's regularisation, but towards a centre that follows the iterate.
 
-    def __init__(self, columns: Columns, rows: Rows, schedule: Schedule) -> None:
-        self.columns, self.rows = columns, rows
-        self._weight = PrimalWeight(columns, rows)
-        self._period = schedule.dual_period
-        self._staleness = 1 + (schedule.staleness - 1) / schedule.dual_period  # in dual steps
+    Its slowest errors circle the optimum, so it restarts from an epoch's mean where that is better than its end.
+    """
+
+    def __init__(self, problem: Problem, columns: Columns, rows: Rows, schedule: Schedule) -> None:
+        self.problem, self.columns, self.rows = problem, columns, rows
+        self.review_period = math.ceil(_SAMPLE_GAP * schedule.round_trip)
+        self._schedule = schedule
+        self._epochs = Epochs(columns, rows)
+        self._forget()
 
     def steps(self) -> Steps:
-        weight, pull = self._weight.value, _CENTRE_PULL / (self._staleness * self._period)
-        return Steps(primal=1 / weight, dual=weight / self._staleness, lag=1 - pull)
+        schedule, weight = self._schedule, self._epochs.weight
+        # A centre moves only when its agent computes, and multipliers only once a period.
+        pull = _CENTRE_PULL * schedule.mean_wait(schedule.comp_rate) / schedule.round_trip
+        dual = min(1.0, _DUAL_STEP * schedule.dual_period / schedule.round_trip)
+        return Steps(primal=1 / weight, dual=dual * weight, lag=1 - pull)
 
-    def review(self, primal_distance: float, dual_distance: float) -> None:
-        self._weight.follow(primal_distance, dual_distance, 0.5)
+    def review(self, iterate: Iterate) -> Iterate | None:
+        self._samples += 1
+        for total, values in zip(self._totals, iterate, strict=True):
+            total += values
+        if self._samples % _SAMPLES_PER_CHECK:
+            return None
+        mean, last = Iterate(*(total / self._samples for total in self._totals)), Iterate(*map(np.copy, iterate))
+        errors, best = min(((measure(self.problem, one), one) for one in (mean, last)), key=lambda pair: pair[0].kkt)
+        if not self._epochs.is_over(self._samples, errors.kkt):
+            return None
+        self._epochs.restart(self._samples, best, errors)
+        self._epochs.set_first_error(errors.kkt)
+        self._forget()
+        return best
 
+    def residual(self, iterate: Iterate) -> float:
+        return measure(self.problem, iterate).kkt
 
-def kkt_error(problem: Problem, point: Floats, multipliers: Floats) -> float:
-    """The largest of the relative violation, the relative dual violation and the relative duality gap."""
-    activity, prices = problem.matrix.times(point), problem.matrix.transposed_times(multipliers)
-    cost, lower, upper, row_lower, row_upper = map(
-        np.ascontiguousarray, (problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper)
-    )
-    objective, box_value, dual_squares = _passes.column_errors(cost, lower, upper, point, prices)
-    side_value, primal_squares, side_squares = _passes.row_errors(row_lower, row_upper, activity, multipliers)
-    cost_norm, dual_value = math.sqrt(np.sum(cost * cost)), box_value + side_value
-    # Costs in tiny units must not pass for converged at once.
-    unit = min(1.0, cost_norm) or 1.0
-    errors = (
-        math.sqrt(primal_squares) / (1 + math.sqrt(side_squares)),
-        math.sqrt(dual_squares) / (unit + cost_norm),
-        abs(objective - dual_value) / (unit + abs(objective) + abs(dual_value)),
-    )
-    return max(errors) if math.isfinite(sum(errors)) else math.inf
+    def start_over(self, problem: Problem, iterate: Iterate) -> None:
+        self.problem = problem
+        self._epochs.start_over(iterate)
+        self._forget()
+
+    def _forget(self) -> None:
+        self._samples = 0
+        self._totals = Iterate(np.zeros(self.problem.column_count), np.zeros(self.problem.row_count))

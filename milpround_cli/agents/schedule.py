@@ -34,6 +34,11 @@ class Schedule:
         """d: the mean number of ticks until a primal agent's answer to new multipliers reaches a dual agent."""
         return self.mean_wait(self.comp_rate) + self.mean_wait(self.comm_rate) - 1
 
+    @property
+    def round_trip(self) -> float:
+        """The mean number of ticks from one dual step to the first that can know the answer to it."""
+        return self.staleness + self.dual_period - 1
+
     def mean_wait(self, rate: float) -> float:
         if rate == 0:
             return self.max_delay
