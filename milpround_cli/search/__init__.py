@@ -1,0 +1,1 @@
+"""The stages of `solve --method auto` that search: quick start, dives, local search and polish."""

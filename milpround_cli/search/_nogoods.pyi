@@ -1,0 +1,3 @@
+from milpround_cli.search._domain import Domain
+
+class WatchedDomain(Domain): ...
