@@ -1,0 +1,169 @@
+"""Find a point of the inner set whose rounding the verifier passes, or show that there is none."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from milpround_cli.deadline import Deadline
+from milpround_cli.errors import InputError
+from milpround_cli.lp import Solver, solve_lp
+from milpround_cli.model import Model
+from milpround_cli.rounding import xi_min
+from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.inner_set import DEFAULT_XI, LARGEST_XI, InnerSet, inner_set
+from milpround_cli.rounding.slater import (
+    SlaterPoint,
+    as_slater_point,
+    cheap_slater_point,
+    wide_point_by_agents,
+    widest_point,
+)
+from milpround_cli.rounding.xi_min import XiRange
+from milpround_cli.sparse import Floats
+from milpround_cli.verify import is_feasible
+
+# More slack is welcome but not needed, so the LP for it gets only this much work.
+_WIDENING_WORK = 1e9
+_BLAME_SHARE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Location:
+    granular: bool | None
+    inner: InnerSet
+    slater: SlaterPoint | None = None
+    witness: Floats | None = None  # the verified rounding of the Slater point
+    xi_range: XiRange = XiRange()  # noqa: RUF009
+    blocking_rows: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def default_xi(xi_min: float, xi_e: float) -> float:
+    return max(DEFAULT_XI, (1 + xi_min) / 2, min(xi_e, LARGEST_XI))
+
+
+def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | None = None) -> Location:
+    """Decide granularity at the least cost. Problem FP is solved only where nothing cheaper decides."""
+    if xi is not None and not 0 <= xi < 1:
+        raise InputError(f"--xi must be at least 0 and below 1, not {xi:g}")
+    effort = effort or Effort()
+    widest = inner_set(model.problem, LARGEST_XI, model.decimals)
+    known = XiRange(xi_min.row_limit(widest))
+    if widest.is_empty or known.lower > LARGEST_XI:
+        names = tuple(model.row_names[row] for row in widest.blocking_rows.tolist())
+        return Location(False, widest, xi_range=XiRange(max(known.lower, LARGEST_XI)), blocking_rows=names)
+
+    inner = widest.at(default_xi(known.lower, widest.xi_e) if xi is None else xi)
+    found = XiRange(inner.xi) if inner.is_empty else search(inner, deadline, effort)
+    if isinstance(found, SlaterPoint):
+        return _confirmed(model, Location(None, inner, found, xi_range=known), deadline)
+    if found is None:
+        return Location(None, inner, xi_range=known)
+
+    known = known.joined(found)
+    if known.lower <= LARGEST_XI:
+        known = xi_min.by_simplex(widest, deadline, effort).joined(known)
+    if known.lower > LARGEST_XI:
+        return Location(False, inner, xi_range=known, blocking_rows=_blamed(model, inner, known.multipliers))
+    if xi is not None:
+        raise InputError(_xi_too_small(xi, known))
+    if known.point is None:
+        return Location(None, inner, xi_range=known)
+    inner = widest.at(default_xi(known.upper, widest.xi_e))
+    slater = better(as_slater_point(inner, known.point), widest_point(inner, deadline, effort))
+    return _confirmed(model, Location(None, inner, slater, xi_range=known), deadline)
+
+
+def search(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
+    """A point of this inner set, or what its emptiness says of ξ_min, or None if the effort did not decide."""
+    found = cheap_slater_point(inner)
+    if found is not None and found.is_maximal:
+        return found
+    is_large = effort.first_order_for(inner.problem) is not None
+    if is_large and (found is None or found.slack == 0):
+        outcome = wide_point_by_agents(inner, deadline, effort)
+        if outcome.point is not None and outcome.multipliers is not None:
+            found = better(found, as_slater_point(inner, outcome.point))
+            if found is None and (lower := xi_min.multiplier_limit(inner, outcome.multipliers)) > inner.xi:
+                return XiRange(lower, multipliers=outcome.multipliers)
+    if found is None:
+        answer = _any_point(inner, deadline, effort)
+        if not isinstance(answer, SlaterPoint):
+            return answer
+        found = answer
+    if is_large and found.slack > 0:
+        return found
+    return better(found, widest_point(inner, deadline.share(0.5), effort.at_most(_WIDENING_WORK)))
+
+
+def better(first: SlaterPoint | None, second: SlaterPoint | None) -> SlaterPoint | None:
+    if first is None or second is None:
+        return first or second
+    best = second if second.slack > first.slack * (1 + 1e-9) else first
+    return replace(best, is_maximal=first.is_maximal or second.is_maximal)
+
+
+def verified_rounding(model: Model, inner: InnerSet, point: Floats, deadline: Deadline) -> Floats | None:
+    """The rounding of a point of the inner set, if the verifier passes it."""
+    rounded = inner.rounded(point)
+    if is_feasible(model, rounded):
+        return rounded
+    problem = model.problem
+    if problem.is_integer.all() or deadline.expired():
+        return None
+    # An LP solver's tolerance applies to scaled rows, and may leave more than the verifier allows.
+    rest = replace(
+        problem,
+        cost=np.zeros(problem.column_count),
+        lower=np.where(problem.is_integer, rounded, problem.lower),
+        upper=np.where(problem.is_integer, rounded, problem.upper),
+    )
+    completed = solve_lp(rest, deadline, {"primal_feasibility_tolerance": 1e-9}).point
+    if completed is None:
+        return None
+    rounded = np.where(problem.is_integer, rounded, completed) + 0.0
+    return rounded if is_feasible(model, rounded) else None
+
+
+def _any_point(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
+    """Without a cost, presolve often decides by itself."""
+    settings = effort.simplex_settings(inner.problem)
+    if settings is None or deadline.expired():
+        return None
+    solver = Solver(replace(inner.problem, cost=np.zeros(len(inner.columns))), settings=settings)
+    outcome = solver.solve(deadline)
+    if outcome.status == "optimal" and outcome.point is not None:
+        return as_slater_point(inner, outcome.point, np.inf)
+    if outcome.status != "infeasible":
+        return None
+    ray = solver.infeasibility_ray(deadline)
+    return XiRange(inner.xi if ray is None else max(inner.xi, xi_min.multiplier_limit(inner, ray)), multipliers=ray)
+
+
+def _confirmed(model: Model, location: Location, deadline: Deadline) -> Location:
+    inner, slater = location.inner, location.slater
+    witness = None if slater is None else verified_rounding(model, inner, slater.point, deadline)
+    if slater is None or witness is None:
+        warning = "the inner set seems to have a point, but the verifier did not pass its rounding"
+        return replace(location, slater=None, warnings=() if deadline.expired() else (warning,))
+    xi_range = location.xi_range.joined(XiRange(0.0, inner.xi, slater.point))
+    warnings: tuple[str, ...] = ()
+    if inner.xi < min(inner.xi_e, LARGEST_XI):
+        warnings = (f"--xi {inner.xi:g} is below xi_e = {inner.xi_e:g}: rounding stays safe, but gives up more",)
+    return replace(location, granular=True, witness=witness, xi_range=xi_range, warnings=warnings)
+
+
+def _blamed(model: Model, inner: InnerSet, multipliers: Floats | None) -> tuple[str, ...]:
+    """The rows of a certificate, the heaviest first."""
+    if multipliers is None:
+        return ()
+    weights = np.abs(multipliers) * inner.row_norms
+    rows = np.flatnonzero(weights > _BLAME_SHARE * weights.max(initial=0.0))
+    return tuple(model.row_names[row] for row in inner.rows[rows[np.argsort(-weights[rows], kind="stable")]].tolist())
+
+
+def _xi_too_small(xi: float, known: XiRange) -> str:
+    least = np.ceil(known.lower * 1e8) / 1e8
+    if known.is_closed:
+        return f"the inner set is empty at --xi {xi:.9g}: choose --xi from xi_min = {least:.8g} to below 1"
+    return f"the inner set is empty at --xi {xi:.9g}: xi_min is at least {least:.8g}, so choose more, but below 1"
