@@ -177,7 +177,7 @@ def matrix_norm(inner: InnerSet) -> float:
     scale = np.sqrt(np.maximum(sides, 1.0)) / inner.row_norms
     if problem.row_count * problem.column_count <= _DENSE_NORM_CELLS:
         return float(np.linalg.norm(scale[:, None] * problem.matrix.to_dense(), 2)) * (1 + 1e-12)
-    # Power iteration alone gives too little. For |A|·|A|ᵀ the largest ratio of each step is too much (Collatz, Wielandt).
+    # Power iteration gives too little, but for |A|·|A|ᵀ the largest ratio of a step is enough (Collatz, Wielandt).
     vector, bound = np.ones(problem.row_count), math.inf
     for _ in range(min(_NORM_PASSES, 1 + _MOST_NORM_WORK // problem.matrix.nonzeros)):
         image = scale * _box.absolute_gram(*problem.matrix.by_column, scale * vector)

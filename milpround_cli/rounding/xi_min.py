@@ -7,16 +7,21 @@ import numpy as np
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.lp import Solver
-from milpround_cli.model import Problem
 from milpround_cli.rounding.effort import Effort
 from milpround_cli.rounding.inner_set import InnerSet
 from milpround_cli.rounding.lagrangian import admissible, lagrangian
-from milpround_cli.rounding.slater import TOLERANCE, cheap_slater_point
+from milpround_cli.rounding.slater import (
+    TOLERANCE,
+    as_slater_point,
+    cheap_slater_point,
+    wide_point_by_agents,
+)
 from milpround_cli.rounding.widened import Widened, stack, widen
 from milpround_cli.sparse import Compressed, Floats, Matrix
 
 _CLOSED = 1e-9
 _BISECTIONS = 12
+_FIRST_ORDER_RUNS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,23 +67,25 @@ def multiplier_limit(inner: InnerSet, multipliers: Floats) -> float:
 
 
 def point_limit(inner: InnerSet, point: Floats) -> XiRange:
-    """How far ξ can fall if a point of the inner set shrinks with the box."""
-    problem, reduction = inner.problem, inner.reduction
-    gap_below, gap_above = point - problem.lower, problem.upper - point
-    # Within one unit of a bound a column must make way: fully at the bound, not at all from one unit away.
-    direction = (np.clip(1 - gap_below, 0, 1) - np.clip(1 - gap_above, 0, 1)) * problem.is_integer
+    """How far ξ can fall if a point of the inner set stays where it is, or shrinks with the box."""
+    problem = inner.problem
+    # A column makes way fully at a bound, and not at all from one unit away.
+    inward = np.clip(1 - (point - problem.lower), 0, 1) - np.clip(1 - (problem.upper - point), 0, 1)
+    return _limit_along(inner, point, inward * problem.is_integer).joined(_limit_along(inner, point, 0 * point))
+
+
+def _limit_along(inner: InnerSet, point: Floats, direction: Floats) -> XiRange:
+    problem, omega = inner.problem, inner.reduction.omega
     activities, change = problem.matrix.times(point), problem.matrix.times(direction)
-    room = np.concatenate([problem.row_upper - activities, activities - problem.row_lower, gap_below, gap_above])
-    closing = np.concatenate(
-        [
-            reduction.omega + change,
-            reduction.omega - change,
-            problem.is_integer - direction,
-            problem.is_integer + direction,
-        ]
-    )
-    is_closing = closing > 1e-12
-    fall = float(np.clip((room[is_closing] / closing[is_closing]).min(initial=inner.xi), 0.0, inner.xi))
+    fall = inner.xi
+    for room, closing in (
+        (problem.row_upper - activities, omega + change),
+        (activities - problem.row_lower, omega - change),
+        (point - problem.lower, problem.is_integer - direction),
+        (problem.upper - point, problem.is_integer + direction),
+    ):
+        is_closing = closing > 1e-12
+        fall = max(0.0, float((room[is_closing] / closing[is_closing]).min(initial=fall)))
     return XiRange(0.0, inner.xi - fall, point + fall * direction)
 
 
@@ -118,6 +125,23 @@ def by_simplex(inner: InnerSet, deadline: Deadline, effort: Effort) -> XiRange:
     if multipliers is None:
         return XiRange()
     return XiRange(multiplier_limit(inner, multipliers), multipliers=multipliers)
+
+
+def by_agents(inner: InnerSet, known: XiRange, deadline: Deadline, effort: Effort) -> XiRange:
+    """Narrow a bracket by a few first-order runs. A point closes it from above, and multipliers from below."""
+    share = effort.at_most((effort.work or math.inf) / _FIRST_ORDER_RUNS)
+    for run in range(_FIRST_ORDER_RUNS):
+        trial = inner.at((known.lower + known.upper) / 2)
+        outcome = wide_point_by_agents(trial, deadline.share(1 / (_FIRST_ORDER_RUNS - run)), share)
+        if outcome.point is None or outcome.multipliers is None:
+            break
+        width = known.upper - known.lower
+        known = known.joined(XiRange(multiplier_limit(trial, outcome.multipliers), multipliers=outcome.multipliers))
+        if (found := as_slater_point(trial, outcome.point)) is not None:
+            known = known.joined(point_limit(trial, found.point))
+        if known.is_closed or known.upper - known.lower > 0.9 * width:
+            break
+    return known
 
 
 def feasibility_problem(inner: InnerSet) -> Widened:
