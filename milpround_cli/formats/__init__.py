@@ -1,0 +1,1 @@
+"""Opening and decoding input; MPS, LP and solution files."""

@@ -1,0 +1,62 @@
+"""Read a model in whichever format it has."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from milpround_cli.deadline import Deadline
+from milpround_cli.errors import InputError
+from milpround_cli.formats._text import Lines
+from milpround_cli.formats.limits import quoted
+from milpround_cli.formats.source import Source, opened
+from milpround_cli.model import Model
+
+Format = Literal["mps", "lp"]
+
+
+def read_model(
+    source: str | Path | Source,
+    *,
+    format: Format | None = None,
+    maximize: bool | None = None,
+    deadline: Deadline | None = None,
+) -> Model:
+    """Read an MPS or LP file, told apart by content unless `format` says. `maximize` overrides the file's sense."""
+    with opened(source, deadline) as text:
+        model = _parse(text, _format_of(text, format))
+    return model if maximize is None else replace(model, maximize=maximize)
+
+
+def _format_of(text: Source, chosen: Format | None) -> Format:
+    kind = text.kind()
+    if kind == "empty":
+        raise InputError("it is empty")
+    if chosen is not None:
+        return chosen
+    if kind == "mps" or kind == "lp":
+        return kind
+    if kind == "reports":
+        raise InputError("this is JSON, not an MPS or LP model")
+    lines = Lines([text.head()])
+    while (line := lines.read()) is not None:
+        if not line.startswith((b"*", b"\\")):
+            raise lines.error(
+                f"this is not a model: MPS starts with NAME or ROWS, LP with Minimize or Maximize, not {quoted(line)}"
+            )
+    raise InputError("it holds only comments")
+
+
+def _parse(text: Source, format: Format) -> Model:
+    head = text.head()
+    lines = Lines(text.chunks())
+    try:
+        # Each run loads only the kernel that it needs.
+        if format == "mps":
+            from milpround_cli.formats.mps import read_mps
+
+            return read_mps(lines)
+        from milpround_cli.formats.lp_format import read_lp
+
+        return read_lp(lines, head)
+    except InputError as error:
+        raise InputError(error.cause, error.path, error.line or lines.number or None) from None

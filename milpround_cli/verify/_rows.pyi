@@ -1,0 +1,23 @@
+from milpround_cli.formats._numbers import ExactView
+from milpround_cli.sparse import Floats, Indices, Mask
+from milpround_cli.verify.rules import Rule
+
+def row_sums(starts: Indices, indices: Indices, entries: ExactView, point: ExactView, row_count: int) -> Floats: ...
+def terms_of_rows(
+    starts: Indices, indices: Indices, point: Floats, places: Indices, count: int
+) -> tuple[Indices, Indices, Indices]: ...
+def exact_objective(cost: ExactView, point: ExactView, start: int, stop: int) -> tuple[int, int]: ...
+
+class Judge:
+    def __init__(
+        self,
+        point: ExactView,
+        sides: tuple[ExactView, ExactView],
+        rule: Rule,
+        items: Indices,
+        amounts: Floats,
+        is_violated: Mask,
+    ) -> None: ...
+    def rows(self, terms: tuple[Indices, Indices, Indices], entries: ExactView, start: int, stop: int) -> None: ...
+    def bounds(self, start: int, stop: int) -> None: ...
+    def integrality(self, start: int, stop: int) -> None: ...

@@ -1,0 +1,196 @@
+"""By how much a point misses rows, bounds and integrality.
+
+Floats give each miss as an interval that is sure to hold it. Only what the intervals leave open is computed exactly.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from milpround_cli.deadline import Deadline
+from milpround_cli.formats._numbers import ExactView
+from milpround_cli.formats.decimals import Listed
+from milpround_cli.formats.slices import slices
+from milpround_cli.formats.solutions import Solution
+from milpround_cli.model import Model
+from milpround_cli.sparse import Floats, Indices, Mask
+from milpround_cli.verify import _rows
+from milpround_cli.verify.rules import Rule
+
+Kind = Literal["row", "bound", "integrality"]
+
+# Several times the relative error of one conversion or operation, and the same for numbers near zero.
+_ROUNDING = 2.0**-50
+_TINY = 1e-300
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """The items that may miss at all. Each one's miss lies from `least` to `most`."""
+
+    items: Indices
+    least: Floats
+    most: Floats
+    is_violated: Mask  # for certain
+    is_open: Mask
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    amounts: Floats
+    is_violated: Mask
+
+
+class Check(ABC):
+    """One kind of condition at one point."""
+
+    kind: ClassVar[Kind]
+
+    def __init__(self, model: Model, solution: Solution, deadline: Deadline | None) -> None:
+        self._model = model
+        self._solution = solution
+        self._point = ExactView(solution.values, solution.decimals)
+        self._deadline = deadline
+
+    @abstractmethod
+    def screen(self, rule: Rule) -> Screening: ...
+
+    @abstractmethod
+    def _run(self, judge: _rows.Judge, items: Indices) -> None: ...
+
+    def name(self, item: int) -> str:
+        return self._model.column_names[item]
+
+    def judge(self, items: Indices, rule: Rule) -> Judgement:
+        """The exact answer. Its amounts are rounded to the nearest float."""
+        result = Judgement(np.zeros(len(items)), np.zeros(len(items), np.bool_))
+        if len(items):
+            self._run(_rows.Judge(self._point, self._sides(), rule, items, result.amounts, result.is_violated), items)
+        return result
+
+    def holds(self, rule: Rule) -> bool:
+        screening = self.screen(rule)
+        if screening.is_violated.any():
+            return False
+        return not self.judge(screening.items[screening.is_open], rule).is_violated.any()
+
+    def _sides(self) -> tuple[ExactView, ExactView]:
+        model = self._model
+        return ExactView(model.lower, model.decimals.lower), ExactView(model.upper, model.decimals.upper)
+
+
+class RowCheck(Check):
+    kind = "row"
+
+    def __init__(self, model: Model, solution: Solution, deadline: Deadline | None) -> None:
+        super().__init__(model, solution, deadline)
+        self._starts, self._indices, values = model.matrix.by_column
+        self._entries = ExactView(values, model.decimals.entries)
+        self._sums = _rows.row_sums(self._starts, self._indices, self._entries, self._point, model.matrix.row_count)
+
+    def name(self, item: int) -> str:
+        return self._model.row_names[item]
+
+    @np.errstate(all="ignore")
+    def screen(self, rule: Rule) -> Screening:
+        model, (activity, size, error) = self._model, self._sums
+        # Rounding keeps order, so a float strictly inside a side's float is inside its decimal too.
+        is_inside = (activity - 2 * error > model.row_lower) & (activity + 2 * error < model.row_upper)
+        is_exact = (error == 0) & ~_listed(len(error), model.decimals.row_lower, model.decimals.row_upper)
+        is_inside |= is_exact & (activity >= model.row_lower) & (activity <= model.row_upper)
+        rows = np.flatnonzero(~is_inside)
+        positive_part = (size[rows] + activity[rows]) / 2
+        return _against_sides(
+            rows, activity[rows], error[rows], positive_part, (model.row_lower, model.row_upper), rule
+        )
+
+    def _sides(self) -> tuple[ExactView, ExactView]:
+        model, listed = self._model, self._model.decimals
+        return ExactView(model.row_lower, listed.row_lower), ExactView(model.row_upper, listed.row_upper)
+
+    def _run(self, judge: _rows.Judge, items: Indices) -> None:
+        places = np.full(self._model.matrix.row_count, -1, np.int32)
+        places[items] = np.arange(len(items))
+        terms = _rows.terms_of_rows(self._starts, self._indices, self._solution.values, places, len(items))
+        for part in slices(len(items), self._deadline, terms[0]):
+            judge.rows(terms, self._entries, *part)
+
+
+class BoundCheck(Check):
+    kind = "bound"
+
+    @np.errstate(all="ignore")
+    def screen(self, rule: Rule) -> Screening:
+        model, values = self._model, self._solution.values
+        is_outside = (values < model.lower) | (values > model.upper)
+        # Equal floats stand for equal decimals, unless one of them is listed.
+        is_listed = _listed(len(values), self._solution.decimals, model.decimals.lower, model.decimals.upper)
+        if is_listed.any():
+            is_outside |= is_listed & ((values == model.lower) | (values == model.upper))
+        columns = np.flatnonzero(is_outside)
+        size = np.abs(values[columns])
+        return _against_sides(columns, values[columns], _ROUNDING * size, size, (model.lower, model.upper), rule)
+
+    def _run(self, judge: _rows.Judge, items: Indices) -> None:
+        for part in slices(len(items), self._deadline):
+            judge.bounds(*part)
+
+
+class IntegralityCheck(Check):
+    kind = "integrality"
+
+    def screen(self, rule: Rule) -> Screening:
+        values = self._solution.values
+        is_suspect = (values != np.rint(values)) | _listed(len(values), self._solution.decimals)
+        columns = np.flatnonzero(is_suspect & self._model.is_integer)
+        distance = np.abs(values[columns] - np.rint(values[columns]))
+        error = _ROUNDING * np.abs(values[columns]) + _TINY
+        tolerance = float(rule.tolerance)
+        return _screening(columns, distance - error, distance + error, tolerance, tolerance)
+
+    def _run(self, judge: _rows.Judge, items: Indices) -> None:
+        for part in slices(len(items), self._deadline):
+            judge.integrality(*part)
+
+
+CHECKS: tuple[type[BoundCheck | IntegralityCheck | RowCheck], ...] = (BoundCheck, IntegralityCheck, RowCheck)
+
+
+def _listed(count: int, *decimals: Mapping[int, Fraction]) -> Mask:
+    mask = np.zeros(count, np.bool_)
+    for listed in filter(None, decimals):
+        mantissas = Listed.of(listed).mantissas
+        mask[: len(mantissas)] |= mantissas != 0
+    return mask
+
+
+def _against_sides(
+    items: Indices, values: Floats, error: Floats, scale: Floats, sides: tuple[Floats, Floats], rule: Rule
+) -> Screening:
+    """`error` bounds the error of both `values` and `scale`."""
+    lower, upper = sides[0][items], sides[1][items]
+    miss = np.maximum(lower - values, values - upper)
+    # The side that is missed lies within |miss| of the value, and so does its own rounding error.
+    error = error + _ROUNDING * (np.abs(values) + np.abs(miss)) + _TINY
+    least_allowed: Floats | float = float(rule.tolerance)
+    most_allowed = least_allowed
+    if rule.is_relative:
+        unit = np.maximum(np.maximum(1.0, scale), np.abs(np.where(values - upper > lower - values, upper, lower)))
+        # Where the sides cross, the smaller miss may be the one that is too large.
+        least_allowed = least_allowed * np.where(lower >= upper + error, 1.0, np.maximum(1.0, unit - 4 * error))
+        most_allowed = most_allowed * (unit + 4 * error)
+    return _screening(items, miss - error, miss + error, least_allowed, most_allowed)
+
+
+def _screening(
+    items: Indices, least: Floats, most: Floats, least_allowed: Floats | float, most_allowed: Floats | float
+) -> Screening:
+    # A sum that overflowed gives NaN or an infinite error, and so stays open.
+    least, most = np.fmax(least, 0.0), np.where(np.isnan(most), np.inf, most)
+    is_violated = least > most_allowed * (1 + _ROUNDING) + _TINY
+    is_allowed = most < least_allowed * (1 - _ROUNDING)
+    return Screening(items.astype(np.int32), least, most, is_violated, ~is_violated & ~is_allowed)
