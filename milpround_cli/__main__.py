@@ -1,0 +1,31 @@
+"""The process's first and last steps."""
+
+import gc
+import os
+import sys
+import time
+
+# A shell that execs this process hands on its own CPU time.
+_LONGEST_START_SECONDS = 0.1
+
+
+def main() -> None:
+    # Time limits count from the start of the process, which has been busy ever since.
+    start = time.monotonic() - min(time.process_time(), _LONGEST_START_SECONDS)
+    # Imports make many objects and no garbage. `cli.main` turns the collector on again.
+    gc.disable()
+    # Nothing here gains from threads in BLAS, and starting them delays NumPy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+    from milpround_cli.cli import signals
+
+    signals.listen()
+
+    from milpround_cli.cli.main import run
+
+    # Teardown would cost time, and would wait for work that was left behind. `run` has flushed all output.
+    os._exit(run(sys.argv[1:], start))
+
+
+if __name__ == "__main__":
+    main()

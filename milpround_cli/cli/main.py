@@ -1,0 +1,72 @@
+"""From the words of a command line to its exit code."""
+
+import gc
+import importlib
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+from milpround_cli.cli import parser, terminal
+from milpround_cli.cli.arguments import SolveArguments
+from milpround_cli.cli.failures import explained
+from milpround_cli.cli.flags import Arguments
+from milpround_cli.errors import OutOfTimeError
+from milpround_cli.formats.reports import ERROR, UNDECIDED
+
+_CLOSED_PIPE = 141  # what a shell reports for a process that SIGPIPE ended
+_RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "SLURM_PROCID")
+
+
+def run(words: Sequence[str], start: float) -> int:
+    terminal.prepare_streams()
+    # Every rank of an MPI job finds the same mistake in its command line, and one message is enough.
+    is_spokesman = not _is_later_rank(words)
+    return _guarded(lambda: _dispatch(words, start), is_spokesman)
+
+
+def _dispatch(words: Sequence[str], start: float) -> int:
+    arguments = _parse(words)
+    if isinstance(arguments, int):
+        return arguments
+    command = importlib.import_module(f"milpround_cli.cli.commands.{arguments.command}")
+    gc.freeze()
+    gc.enable()
+    if isinstance(arguments, SolveArguments) and arguments.engine == "mpi":
+        from milpround_cli.agents.mpi import launch
+
+        return launch(lambda: _guarded(lambda: command.run(arguments, start)))
+    return command.run(arguments, start)
+
+
+def _parse(words: Sequence[str]) -> Arguments | int:
+    arguments = parser.parse(words)
+    if arguments is not None:
+        return arguments
+    from milpround_cli.cli import app
+
+    return app.parse(words)
+
+
+def _guarded(action: Callable[[], int], is_spokesman: bool = True) -> int:
+    try:
+        return action()
+    except BrokenPipeError:
+        return _CLOSED_PIPE
+    except OutOfTimeError:
+        terminal.tell("note", "interrupted before there was a result")
+        return UNDECIDED
+    except Exception as error:
+        if is_spokesman:
+            terminal.tell("error", str(explained(error)))
+        return ERROR
+    finally:
+        terminal.erase_line()
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError):
+                stream.flush()
+
+
+def _is_later_rank(words: Sequence[str]) -> bool:
+    uses_mpi = "--engine=mpi" in words or ("--engine", "mpi") in zip(words, words[1:], strict=False)
+    return uses_mpi and any(os.environ.get(name, "0") != "0" for name in _RANK_VARIABLES)

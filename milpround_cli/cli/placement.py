@@ -1,0 +1,94 @@
+"""Which file each model's solution or trace has, and that no output lands on an input."""
+
+import os
+from itertools import combinations
+from typing import Any
+
+from milpround_cli.cli import signals
+from milpround_cli.cli.arguments import ModelArguments
+from milpround_cli.cli.inputs import stem
+from milpround_cli.errors import InputError
+from milpround_cli.output import Destination, is_same_file
+
+_MAX_STEM_BYTES = 200
+
+
+def names_folder(path: str) -> bool:
+    return path != "-" and (path.endswith(os.sep) or os.path.isdir(path))
+
+
+def destination(path: str) -> Destination:
+    return Destination(path, signals.interrupt.is_set)
+
+
+def make_folder(path: str) -> None:
+    if os.path.exists(path) and not os.path.isdir(path):
+        raise InputError("this is a file, and a folder is needed", path)
+    try:
+        os.makedirs(path, exist_ok=True)
+        Destination(os.path.join(path, ".milpround")).require_writable()
+    except OSError as error:
+        raise InputError(f"cannot be made: {error.strerror}", path) from None
+    except InputError as error:
+        raise InputError(error.cause, path) from None
+
+
+def require_apart(output: str, inputs: list[str]) -> None:
+    for path in inputs:
+        if is_same_file(1 if output == "-" else output, 0 if path == "-" else path):
+            raise InputError("this is an input, so it cannot be the output too", path if output == "-" else output)
+
+
+def require_distinct_outputs(arguments: ModelArguments) -> None:
+    flags = {"-o": arguments.output, "--trace": arguments.trace, "--junit": arguments.junit}
+    outputs = {flag: path for flag, path in (flags | {"--resume": arguments.resume}).items() if path is not None}
+    start: Any = getattr(arguments, "start", None)
+    for flag, path in outputs.items():
+        # A run may go on from its own solution file.
+        require_apart(path, arguments.input_paths() + ([start] if start and flag != "-o" else []))
+    for first, second in combinations(outputs, 2):
+        one, other = outputs[first], outputs[second]
+        share_output = Destination(one).is_standard_output and Destination(other).is_standard_output
+        if share_output or (is_same_file(one, other) and not Destination(one).is_stream and not names_folder(one)):
+            raise InputError(f"{first} and {second} cannot both write to {one}")
+
+
+class FileNames:
+    """Names in one folder. Models with the same file name get -2, -3 and so on, in the order of the input."""
+
+    def __init__(self, folder: str, suffix: str) -> None:
+        self._folder = folder
+        self._suffix = suffix
+        self._last_numbers: dict[str, int] = {}
+
+    def next_for(self, model_path: str) -> str:
+        base = "".join(letter if letter.isprintable() else "_" for letter in stem(model_path))
+        base = base.encode()[:_MAX_STEM_BYTES].decode(errors="ignore")
+        # Some file systems take upper and lower case for the same.
+        name, number = base, self._last_numbers.get(base.casefold(), 1)
+        while name.casefold() in self._last_numbers:
+            number += 1
+            name = f"{base}-{number}"
+        self._last_numbers[name.casefold()] = 1
+        self._last_numbers[base.casefold()] = number
+        return os.path.join(self._folder, name + self._suffix)
+
+
+class Placement:
+    """Where an output flag sends each model's file."""
+
+    def __init__(self, flag: str, path: str | None, suffix: str, is_batch: bool) -> None:
+        self._path = path
+        self._names = None
+        if path is None:
+            return
+        if names_folder(path) or is_batch:
+            if not names_folder(path) and (path == "-" or path.endswith(suffix) or os.path.exists(path)):
+                raise InputError(f"{flag} {path} can take only one model; a batch needs a folder")
+            make_folder(path)
+            self._names = FileNames(path, suffix)
+        else:
+            Destination(path).require_writable()
+
+    def next_for(self, model_path: str) -> str | None:
+        return self._path if self._names is None else self._names.next_for(model_path)

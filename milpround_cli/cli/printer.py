@@ -1,0 +1,61 @@
+"""Where reports go: standard output, as JSON or tables, and the JUnit file."""
+
+import sys
+from collections import Counter
+
+from milpround_cli.cli import terminal, views
+from milpround_cli.cli.arguments import ModelArguments
+from milpround_cli.cli.placement import destination
+from milpround_cli.formats.reports import UNDECIDED, Report, batch_exit_code, exit_code, report_line
+
+_INTERRUPTED = "the batch was interrupted before every model had its turn"
+
+
+class Printer:
+    def __init__(self, arguments: ModelArguments) -> None:
+        self.arguments = arguments
+        self.statuses: Counter[str] = Counter()
+        self._exit_codes: set[int] = set()
+        self._rows: list[tuple[str, ...]] = []
+        self._only_report: Report | None = None
+        paths = (arguments.output, arguments.junit, arguments.trace)
+        is_output_taken = any(path is not None and destination(path).is_standard_output for path in paths)
+        self._stream = sys.stderr if is_output_taken else sys.stdout
+        self._suite = None
+        if arguments.junit is not None:
+            from milpround_cli.cli.junit import Suite
+
+            self._suite = Suite(arguments.command, destination(arguments.junit))
+
+    def add(self, report: Report, is_passed_on: bool) -> None:
+        arguments = self.arguments
+        self._only_report = None if self.statuses else report
+        self.statuses[report["status"]] += 1
+        self._exit_codes.add(exit_code(report))
+        if not arguments.quiet:
+            for warning in report["warnings"]:
+                terminal.tell("warning", views.about(report, warning))
+        # An error that is only passing through has been told by the command that found it.
+        if report["status"] == "error" and not (is_passed_on and arguments.json):
+            terminal.tell("error", report["error"]["message"])
+        if self._suite is not None:
+            self._suite.add(report)
+        if arguments.json:
+            terminal.show(report_line(report), self._stream)
+        elif not arguments.quiet:
+            self._rows.append(views.summary_row(report))
+
+    def finish(self, is_complete: bool = True) -> int:
+        """Write what is left, and give the exit code."""
+        if not is_complete:
+            self._exit_codes.add(UNDECIDED)
+            terminal.tell("warning", _INTERRUPTED)
+        if self._suite is not None:
+            if not is_complete:
+                self._suite.add_interruption(_INTERRUPTED)
+            self._suite.write()
+        if len(self._rows) > 1:
+            terminal.show(views.summary(self.arguments.command, self._rows, self.statuses), self._stream)
+        elif self._rows and self._only_report is not None and self._only_report["status"] != "error":
+            terminal.show(views.details(self._only_report), self._stream)
+        return batch_exit_code(self._exit_codes)

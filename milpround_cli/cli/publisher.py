@@ -1,0 +1,81 @@
+"""The way of a point to its file. Nothing is written or reported before its very text has passed the verifier."""
+
+import time
+
+import numpy as np
+
+from milpround_cli.cli import terminal
+from milpround_cli.deadline import Deadline
+from milpround_cli.errors import InputError
+from milpround_cli.formats.solutions import solution_from_text, solution_text
+from milpround_cli.model import Model
+from milpround_cli.output import Destination
+from milpround_cli.sparse import Floats
+from milpround_cli.verify import verify
+
+_PAUSE_SECONDS = 1.0
+_PAUSE_PER_SECOND_SPENT = 10  # so a huge model gives at most a tenth of its time to being saved
+_EXACT_INTEGERS_UP_TO = 2**53
+
+
+class Publisher:
+    def __init__(self, destination: Destination | None) -> None:
+        self._destination = destination
+        self._point: Floats | None = None
+        self._text = b""
+        self._objective: float | None = None
+        self._is_written = False
+        self._has_warned = False
+        self._seconds_per_write = 0.0
+        self._next_write = 0.0
+
+    def verify(self, model: Model, point: Floats) -> float | None:
+        """Make `point` the one to write, and give its exact objective."""
+        if point is not self._point:
+            text = solution_text(model, point)
+            verdict = verify(model, solution_from_text(model, text))
+            if verdict.status != "feasible":
+                raise RuntimeError(f"the text of a point did not pass the verifier: {verdict.violations[:1]}")
+            self._point, self._text, self._objective, self._is_written = point, text, verdict.objective, False
+        return self._objective
+
+    def write(self) -> None:
+        if self._destination is not None and not self._is_written:
+            self._destination.write(self._text)
+            self._is_written = True
+
+    def keep_safe(self, model: Model, point: Floats, deadline: Deadline) -> None:
+        """Write a point of a run that goes on, if the time for that has come."""
+        start = time.monotonic()
+        if self._destination is None or self._destination.is_stream or start < self._next_write:
+            return
+        if (point is self._point and self._is_written) or deadline.remaining() <= 2 * self._seconds_per_write:
+            return
+        self.verify(model, point)
+        try:
+            self.write()
+        except InputError as error:
+            if not self._has_warned:
+                terminal.tell("warning", f"{error}; the search goes on, and will try again")
+            self._has_warned = True
+        self._seconds_per_write = time.monotonic() - start
+        self._next_write = time.monotonic() + max(_PAUSE_SECONDS, _PAUSE_PER_SECOND_SPENT * self._seconds_per_write)
+
+    def close_empty(self) -> None:
+        """There is no point. A stream's reader must still see its end."""
+        if self._destination is not None and self._destination.is_stream:
+            self._destination.write(b"")
+
+    def release_reader(self) -> None:
+        if self._destination is not None:
+            self._destination.release_reader()
+
+
+def nonzero_values(model: Model, point: Floats) -> dict[str, int | float]:
+    """By name. JSON writes them with the digits of the solution file."""
+    columns = np.flatnonzero(point)
+    values = point[columns]
+    is_whole = model.is_integer[columns] & (np.abs(values) < _EXACT_INTEGERS_UP_TO)
+    numbers = values.astype(object)
+    numbers[is_whole] = values[is_whole].astype(np.int64).astype(object)
+    return dict(zip(map(model.column_names.__getitem__, columns.tolist()), numbers.tolist(), strict=True))

@@ -1,0 +1,36 @@
+"""A signal asks the work to stop, so that the run can still give what it has."""
+
+import os
+import signal
+import threading
+import time
+from types import FrameType
+
+from milpround_cli.formats.reports import UNDECIDED
+
+# Only output that nobody reads can hold a run this long after a signal.
+_LAST_RESORT_SECONDS = 5
+
+interrupt = threading.Event()
+_arrivals: list[float] = []
+
+
+def listen() -> None:
+    signal.signal(signal.SIGINT, _stop)
+    signal.signal(signal.SIGTERM, _stop)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
+        signal.signal(signal.SIGHUP, _stop)
+
+
+def arrival() -> float:
+    """When the first signal came, on the clock of `time.monotonic`; infinite if none has."""
+    return _arrivals[0] if _arrivals else float("inf")
+
+
+def _stop(number: int, frame: FrameType | None) -> None:
+    _arrivals.append(time.monotonic())
+    # A handler can interrupt a handler, and the event's lock is not reentrant.
+    if len(_arrivals) == 1:
+        interrupt.set()
+        signal.signal(signal.SIGALRM, lambda *_: os._exit(UNDECIDED))
+        signal.alarm(_LAST_RESORT_SECONDS)
