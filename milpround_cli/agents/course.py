@@ -1,0 +1,89 @@
+"""One run of the agents on an inner set: ticks, with a look at the residual and a rounding now and then."""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from milpround_cli.agents.anytime import STAGE, Rounder
+from milpround_cli.agents.base import Agents, round_length, tick_work
+from milpround_cli.agents.trace import Trace
+from milpround_cli.deadline import Deadline
+from milpround_cli.incumbent import Incumbent
+from milpround_cli.model import Problem
+from milpround_cli.results import StopReason
+
+_ROUNDING_GROWTH = 1.5
+# LPs for the continuous columns wait until the ticks have done this much work, and then until it has grown fourfold.
+_FIRST_COMPLETION_WORK = 2e8
+_COMPLETION_GROWTH = 4
+_COMPLETION_TIME_SHARE = 0.1
+_RUNAWAY_FACTOR = 1e9
+
+
+@dataclass(frozen=True)
+class Limits:
+    tolerance: float
+    ticks: int
+    reason: StopReason  # what it is called when the ticks run out
+
+
+class Course:
+    def __init__(
+        self,
+        problem: Problem,
+        agents: Agents,
+        rounder: Rounder,
+        incumbent: Incumbent,
+        limits: Limits,
+        trace: Trace | None,
+    ) -> None:
+        self.has_run_away = False
+        self._agents, self._rounder, self._incumbent = agents, rounder, incumbent
+        self._limits, self._trace = limits, trace
+        self._horizon = _RUNAWAY_FACTOR * _largest_number(problem)
+        self._has_continuous = not problem.is_integer.all()
+        self._next_rounding, self._next_completion = 0.0, _FIRST_COMPLETION_WORK / tick_work(problem)
+        self._rounding_seconds = 0.0
+
+    def run(self, deadline: Deadline) -> StopReason:
+        """Tick until there is a reason to stop, and round the last iterate. After "time_limit" it can run again."""
+        ticking = deadline.share(1 - _COMPLETION_TIME_SHARE) if self._has_continuous else deadline
+        reason = None
+        while reason is None:
+            reason = self._run_round(replace(ticking, end=ticking.end - self._rounding_seconds))
+            if not self.has_run_away and (reason is not None or self._agents.ticks >= self._next_rounding):
+                self._round(reason is not None, deadline)
+        return reason
+
+    def _run_round(self, deadline: Deadline) -> StopReason | None:
+        agents, limits = self._agents, self._limits
+        if reason := self._incumbent.stop_reason():
+            return reason
+        ticks = min(round_length(agents.ticks), limits.ticks - agents.ticks)
+        if self._trace is None:
+            agents.advance(ticks, deadline)
+        else:
+            self._trace.advance(agents, ticks, deadline)
+        if not np.abs(agents.primal()).max(initial=0.0) <= self._horizon:
+            self.has_run_away = True
+            return "work_limit"
+        if deadline.expired():
+            return "interrupt" if deadline.interrupt.is_set() else "time_limit"
+        if agents.residual() <= limits.tolerance:
+            return "converged"
+        self._incumbent.announce(STAGE, agents.ticks / limits.ticks if limits.reason == "iterations" else None)
+        return limits.reason if agents.ticks >= limits.ticks else None
+
+    def _round(self, is_last: bool, deadline: Deadline) -> None:
+        start, ticks, point = time.monotonic(), self._agents.ticks, self._agents.primal()
+        self._rounder.round(point)
+        self._next_rounding, self._rounding_seconds = _ROUNDING_GROWTH * ticks, time.monotonic() - start
+        if (is_last or ticks >= self._next_completion) and not self._incumbent.stop_reason():
+            self._rounder.complete(point, deadline)
+            self._next_completion = _COMPLETION_GROWTH * ticks
+
+
+def _largest_number(problem: Problem) -> float:
+    arrays = (problem.lower, problem.upper, problem.row_lower, problem.row_upper)
+    return max(float(np.abs(values[np.isfinite(values)]).max(initial=1.0)) for values in arrays)

@@ -1,0 +1,34 @@
+"""The dual bound that the two rounding methods report. The inner set is no relaxation, and so gives none."""
+
+from milpround_cli.agents.base import tick_work
+from milpround_cli.agents.fast_solver import FastSolver
+from milpround_cli.bounds.dual_bound import dual_bound
+from milpround_cli.deadline import Deadline
+from milpround_cli.incumbent import Incumbent
+from milpround_cli.lp import solve_lp
+from milpround_cli.options import AgentOptions
+from milpround_cli.rounding.effort import LARGE, Effort
+
+_TOLERANCE = 1e-6
+_LEAST_WORK = 1e8
+_SIMPLEX_WORK = 1e9
+_FIRST_ROUND = 64
+_MOST_TICKS = 8192
+
+
+def raise_relaxation_bound(incumbent: Incumbent, ticks: int, threads: int, deadline: Deadline) -> None:
+    """Solve the plain relaxation for about `ticks` ticks, or for more where they are cheap, and take a safe bound."""
+    if deadline.expired():
+        return
+    problem = incumbent.model.problem
+    limit = int(min(max(ticks, _LEAST_WORK / tick_work(problem), _FIRST_ROUND), _MOST_TICKS))
+    solver = FastSolver(problem, AgentOptions(), 0, threads, deadline)
+    ticking, has_converged, bound = deadline.share(0.9), False, None
+    while solver.ticks < limit and not (has_converged or ticking.expired() or incumbent.stop_reason()):
+        has_converged = solver.converge(_TOLERANCE, min(max(solver.ticks, _FIRST_ROUND), limit - solver.ticks), ticking)
+        incumbent.raise_bound(bound := dual_bound(problem, solver.multipliers(), deadline))
+    if (has_converged and bound is not None) or problem.matrix.nonzeros > LARGE or incumbent.stop_reason():
+        return
+    multipliers = solve_lp(problem, deadline, Effort(_SIMPLEX_WORK).simplex_settings(problem)).multipliers
+    if multipliers is not None:
+        incumbent.raise_bound(dual_bound(problem, multipliers, deadline))
