@@ -9,12 +9,12 @@ from typing import Any
 
 from milpround_cli.cli import signals, terminal
 from milpround_cli.cli.background import POLL_SECONDS, Background
-from milpround_cli.cli.cores import share_of_cores
 from milpround_cli.cli.job import Job
 from milpround_cli.cli.journal import Journal
 from milpround_cli.cli.printer import Printer
 from milpround_cli.cli.tasks import Task
 from milpround_cli.cli.workers import Answer, Worker
+from milpround_cli.cores import share_of_cores
 from milpround_cli.errors import OutOfTimeError
 from milpround_cli.formats.reports import Report
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from milpround_cli.cli import inputs, signals
 from milpround_cli.cli.arguments import ModelArguments
-from milpround_cli.cli.cores import share_of_cores
 from milpround_cli.cli.job import Job, deadline_from
 from milpround_cli.cli.placement import Placement, names_folder, require_distinct_outputs
 from milpround_cli.cli.printer import Printer
 from milpround_cli.cli.tasks import Task
+from milpround_cli.cores import share_of_cores
 from milpround_cli.errors import OutOfTimeError
 
 AnyTask = Task[Any]
@@ -74,7 +74,7 @@ def run_batch(job_type: type[Job[Any]], tasks: Iterator[AnyTask], printer: Print
 
 def _give_all_cores(task: AnyTask) -> None:
     is_one_rank_of_many = task.arguments.engine == "mpi"
-    task.threads = task.arguments.threads or (1 if is_one_rank_of_many else share_of_cores(jobs=1))
+    task.threads = task.arguments.threads or (1 if is_one_rank_of_many else share_of_cores())
     task.progress_label = None if task.arguments.quiet else ""
 
 

@@ -4,7 +4,7 @@ import math
 import os
 
 
-def share_of_cores(jobs: int) -> int:
+def share_of_cores(jobs: int = 1) -> int:
     """One job's share of the cores that the process may use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, min(cores, _core_quota() or cores) // jobs)
