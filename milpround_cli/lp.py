@@ -11,7 +11,7 @@ from milpround_cli.deadline import Deadline
 from milpround_cli.model import Problem
 from milpround_cli.sparse import Floats
 
-Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
+Status = Literal["optimal", "infeasible", "unbounded", "cut_off", "stopped"]
 Settings = Mapping[str, bool | int | float | str]
 
 _POLL_SECONDS = 0.02
@@ -21,6 +21,7 @@ _STATUSES: dict[str, Status] = {
     "kModelEmpty": "optimal",
     "kInfeasible": "infeasible",
     "kUnbounded": "unbounded",
+    "kObjectiveBound": "cut_off",
 }
 
 
@@ -99,6 +100,16 @@ class Solver:
     def set_start(self, point: Floats) -> None:
         if self._is_usable:
             self._highs.setSolution(len(point), np.arange(len(point), dtype=np.int32), point)
+
+    def basis(self) -> Any:
+        return self._highs.getBasis() if self._is_usable else None
+
+    def set_basis(self, basis: Any) -> None:
+        """Start the next solve from an earlier `basis()`, or afresh from None."""
+        if self._is_usable and basis is None:
+            self._highs.clearSolver()
+        elif self._is_usable:
+            self._highs.setBasis(basis)
 
     def watch(self, on_point: Callable[[Floats], bool]) -> None:
         """Pass each better point of a MIP to `on_point` at once, on HiGHS's thread. A true answer ends the solve."""

@@ -54,7 +54,7 @@ cdef class Position(Kernel):
                 self.columns[column].value = point[column]
                 self.columns[column].is_changed = True
                 self.changed[column] = column
-            self.changed_count = self.column_count
+            self.changed_count, self.best_objective = self.column_count, INFINITY
             self.sum_afresh()
             if self.violated_count == 0:
                 self.lift(self.priced_count)

@@ -1,0 +1,3 @@
+from milpround_cli.sparse import Floats, Indices, Matrix
+
+def spread(matrix: Matrix, seed_rows: Indices, longest: int, random_state: int) -> Floats: ...

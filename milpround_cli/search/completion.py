@@ -1,0 +1,47 @@
+"""The best values of the continuous columns, once the integer columns have theirs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from milpround_cli.lp import Outcome
+from milpround_cli.model import Problem
+from milpround_cli.search.clock import Budget
+from milpround_cli.search.reductions import Selection
+from milpround_cli.search.simplex import Simplex
+from milpround_cli.sparse import Floats
+
+# On larger LPs, HiGHS's presolve saves more than the last basis does.
+_WARM_NONZEROS = 20_000
+
+
+class Completion:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        by_column = problem.matrix.by_column
+        self._rows = np.zeros(problem.row_count, dtype=bool)
+        self._rows[by_column.indices[np.repeat(~problem.is_integer, by_column.lengths())]] = True
+        self._selection = Selection(problem, self._rows, ~problem.is_integer, np.zeros(problem.column_count))
+        rest = self._selection.reduced()
+        self._simplex = Simplex(rest)
+        self._is_warm = rest.matrix.nonzeros <= _WARM_NONZEROS
+
+    def solve(self, point: Floats, budget: Budget) -> Outcome:
+        """The LP's outcome in the whole problem's terms. Rows without a continuous column are not looked at."""
+        problem = self._problem
+        integers = np.where(problem.is_integer, point, 0.0)
+        shift = problem.matrix.times(integers)
+        self._simplex.set_sides((problem.row_lower - shift)[self._rows], (problem.row_upper - shift)[self._rows])
+        if not self._is_warm:
+            self._simplex.set_basis(None)
+        outcome = self._simplex.run(budget)
+        if outcome.status == "infeasible":
+            ray = self._simplex.infeasibility_ray(budget.deadline())
+            return Outcome("infeasible", None, None if ray is None else self._selection.restore_multipliers(ray))
+        if outcome.status != "optimal" or outcome.point is None or outcome.multipliers is None:
+            return Outcome("stopped")
+        return replace(
+            outcome,
+            point=integers + self._selection.restore(outcome.point),
+            multipliers=self._selection.restore_multipliers(outcome.multipliers),
+        )

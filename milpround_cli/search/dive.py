@@ -1,0 +1,108 @@
+"""Stage 4: fix and propagate along a plan, learn from conflicts, complete by LP, and repair what fails."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from milpround_cli.search._diver import Diver
+from milpround_cli.search._walker import Style
+from milpround_cli.search.clock import Budget
+from milpround_cli.search.local_search import LocalSearch
+from milpround_cli.search.plans import Plan, blind_plan, guided_plan
+from milpround_cli.search.simplex import refute
+from milpround_cli.search.workspace import Workspace
+from milpround_cli.sparse import Floats, Indices
+
+STAGE = "dive"
+_MANY = 2**62
+
+
+def in_slices(step: Callable[[Indices, int], int], diver: Diver, order: Indices, budget: Budget) -> bool:
+    """Feed `order` to a kernel step that says how many columns it is done with. False if the run ends first."""
+    while len(order) and not budget.clock.is_over():
+        work = diver.work
+        order = order[step(order, 20 * budget.slice()) :]
+        budget.clock.charge(diver.work - work)
+    return len(order) == 0
+
+
+class Dives:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._repair = LocalSearch(workspace, Style.CHAIN)
+        self._blind_turns = 0
+        self._guided_turns = 0
+        self._learning_turns = 0
+
+    def blind(self, budget: Budget, stage: str = STAGE) -> None:
+        self.follow(blind_plan(self._workspace, self._blind_turns), budget, stage)
+        self._blind_turns += 1
+
+    def guided(self, budget: Budget) -> None:
+        assert self._workspace.guide is not None
+        self.follow(guided_plan(self._workspace, self._workspace.guide, self._guided_turns), budget, STAGE)
+        self._guided_turns += 1
+
+    def follow(self, plan: Plan, budget: Budget, stage: str) -> None:
+        """One dive without a cutoff. Whatever it ends at, feasible or not, a local search takes further."""
+        workspace, diver = self._workspace, self._workspace.free_diver
+        diver.restart()
+        diver.plan(*plan, False)
+        point = self._descend(diver, plan.target, budget.part(0.5), stage, conflicts=200 + len(plan.order) // 10)
+        if point is None and not diver.is_empty:
+            order = np.concatenate([plan.order, np.flatnonzero(~workspace.problem.is_integer)], dtype=np.int32)
+            if in_slices(lambda columns, work: diver.force(columns, plan.target, work), diver, order, budget):
+                point = np.clip(plan.target, *diver.box())
+        if point is not None and not workspace.clock.is_over():
+            self._repair.repair(point, budget.part(0.7), stage)
+
+    def learn(self, budget: Budget) -> None:
+        """Go on with one complete search that keeps its nogoods, near the best point or else the guide."""
+        workspace, turn = self._workspace, self._learning_turns
+        self._learning_turns += 1
+        is_guided = workspace.guide is not None and turn % 2 == 1
+        plan = guided_plan(workspace, workspace.guide, turn // 2) if is_guided else blind_plan(workspace, turn // 2)
+        order: Indices | None = plan.order if turn % 4 < 2 else None
+        while budget.is_open():
+            target = plan.target if workspace.point is None else workspace.point
+            diver = workspace.strict_diver()
+            diver.plan(order, target, workspace.point is None or turn % 2 == 0)
+            before, order = workspace.objective, None
+            if self._descend(diver, target, budget, STAGE, conflicts=_MANY) is None:
+                break
+            if workspace.objective == before:
+                diver.refute_decisions()
+
+    def _descend(self, diver: Diver, target: Floats, budget: Budget, stage: str, conflicts: int) -> Floats | None:
+        """Dive to a feasible point and hand it in."""
+        workspace, last_conflict = self._workspace, diver.conflicts + conflicts
+        while budget.is_open() and diver.conflicts < last_conflict and not diver.is_empty:
+            work = diver.work
+            is_complete = diver.dive(budget.slice(), last_conflict - diver.conflicts)
+            workspace.clock.charge(diver.work - work)
+            if is_complete:
+                point = np.clip(target, *diver.box())
+                if not workspace.has_continuous:
+                    workspace.offer(point, stage)
+                    return point
+                # A dive that has come this far deserves its LP, even past its own budget.
+                outcome = workspace.completion.solve(point, workspace.clock.budget(1.0))
+                if outcome.status == "stopped":
+                    return None
+                if outcome.point is None:
+                    refute(diver, workspace.problem, outcome.multipliers)
+                elif workspace.offer(outcome.point, stage, is_completed=True) or diver is workspace.free_diver:
+                    return outcome.point
+                else:
+                    refute(diver, workspace.problem, outcome.multipliers, workspace.cutoff)
+        workspace.is_exhausted |= diver.is_empty
+        return None
+
+
+def complete_best(workspace: Workspace, budget: Budget) -> None:
+    """Give the best point the best continuous values for its integers."""
+    assert workspace.point is not None
+    point = workspace.completion.solve(workspace.point, budget).point
+    if point is not None:
+        workspace.offer(point, "completion")
+    workspace.is_completed = True

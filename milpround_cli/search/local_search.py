@@ -1,0 +1,80 @@
+"""Stage 5: walk from a near miss to a feasible point, and from there to better ones."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from milpround_cli.search._walker import Style, Walker
+from milpround_cli.search.clock import Budget
+from milpround_cli.search.workspace import Workspace
+from milpround_cli.sparse import Floats
+
+STAGE = "local_search"
+# After this many turns without a better point, the weights have drifted too far to be of use.
+_PATIENCE = 4
+
+
+class LocalSearch:
+    """One walker, which goes on from turn to turn until another heuristic has passed it."""
+
+    def __init__(self, workspace: Workspace, style: Style) -> None:
+        self._workspace = workspace
+        self._style = style
+        self._seen_objective: float | None = None
+        self._idle_turns = 0
+
+    @cached_property
+    def _walker(self) -> Walker:
+        walker = Walker(self._workspace.problem, self._workspace.least_gain)
+        walker.reseed(self._workspace.seed * len(Style) + self._style)
+        return walker
+
+    def run(self, budget: Budget, stage: str = STAGE) -> None:
+        workspace = self._workspace
+        if self._seen_objective != workspace.objective or self._idle_turns >= _PATIENCE:
+            self._place(self._start(), workspace.cutoff)
+        before = workspace.objective
+        self._walk(budget, stage)
+        self._idle_turns = 0 if workspace.objective < before else self._idle_turns + 1
+        self._seen_objective = workspace.objective
+
+    def repair(self, point: Floats, budget: Budget, stage: str) -> None:
+        """Walk from any point, first to a feasible one however dear, then downhill."""
+        self._place(self._workspace.inside(point), math.inf)
+        self._walk(budget, stage)
+        self._seen_objective = None
+
+    def _start(self) -> Floats:
+        workspace = self._workspace
+        if workspace.point is not None:
+            return workspace.point
+        if self._seen_objective is None or workspace.near_miss is None:
+            return workspace.inside(np.zeros(workspace.problem.column_count))
+        return workspace.near_miss
+
+    def _place(self, point: Floats, cutoff: float) -> None:
+        self._walker.set_style(self._style)
+        self._walker.cutoff = math.inf
+        self._walker.place(point)
+        self._walker.cutoff = min(self._walker.cutoff, cutoff)
+        self._idle_turns = 0
+
+    def _walk(self, budget: Budget, stage: str) -> None:
+        workspace, walker = self._workspace, self._walker
+        offered, offered_at = math.inf, -math.inf
+        # Each offer costs a pass of the verifier.
+        pause = 40 * workspace.problem.matrix.nonzeros
+        while True:
+            is_last = not budget.is_open()
+            if walker.best_objective < offered and (is_last or walker.work >= offered_at + pause):
+                offered, offered_at = walker.best_objective, walker.work
+                workspace.offer(walker.best_point(), stage)
+            if is_last:
+                break
+            work = walker.work
+            walker.walk(budget.slice())
+            workspace.clock.charge(walker.work - work)
+        if workspace.point is None:
+            workspace.near_miss = walker.point()
+            walker.cutoff = math.inf

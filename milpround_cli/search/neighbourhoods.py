@@ -1,0 +1,95 @@
+"""Which integer columns to fix around a point. Each kind gives a plan that is followed until few enough are free."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from milpround_cli.search._graph import spread
+from milpround_cli.search.plans import Plan, ordered
+from milpround_cli.search.workspace import Workspace
+from milpround_cli.sparse import Floats, Indices
+
+# Takes the centre and the share of the integer columns that will stay free.
+Neighbourhood = Callable[[Workspace, Floats, float], Plan]
+
+
+def _noise(workspace: Workspace) -> Floats:
+    return workspace.random.random(workspace.problem.column_count)
+
+
+def _promise(workspace: Workspace) -> Floats:
+    """Between 0 and 1, and noisy: highest for the columns that the LP is least sure of."""
+    if workspace.reduced_costs is None:
+        return _noise(workspace)
+    sizes = np.abs(workspace.reduced_costs)
+    typical = float(np.mean(sizes)) + 1e-9
+    return typical / (typical + (sizes + 0.01 * typical) * (0.5 + _noise(workspace)))
+
+
+def _distances(workspace: Workspace, centre: Floats, size: float) -> Floats:
+    """How late a growth through the rows reaches each column, from violated rows or else from a random place."""
+    problem, random = workspace.problem, workspace.random
+    activity = problem.matrix.times(centre)
+    seeds: Indices = np.flatnonzero((activity < problem.row_lower - 1e-6) | (activity > problem.row_upper + 1e-6))
+    if len(seeds) == 0:
+        is_dear = problem.cost * (centre - np.where(problem.cost > 0, problem.lower, problem.upper).clip(-1e9, 1e9)) > 0
+        candidates = np.flatnonzero(is_dear) if is_dear.any() and random.random() < 0.6 else workspace.integers
+        starts, rows, _ = problem.matrix.by_column
+        chosen = random.choice(candidates, random.integers(1, 4))
+        seeds = np.concatenate([rows[starts[column] : starts[column + 1]] for column in chosen])
+    longest = max(20, int(size * problem.column_count / 2))
+    return spread(problem.matrix, random.permutation(seeds).astype(np.int32), longest, int(random.integers(2**62)))
+
+
+def agreement(workspace: Workspace, centre: Floats, size: float) -> Plan:
+    """RINS: free what the guide would change."""
+    assert workspace.guide is not None
+    disagreement = np.minimum(np.abs(workspace.guide - centre), 1)
+    keys = np.where(disagreement > 0.01, 1 + disagreement * (0.3 + _noise(workspace)), _promise(workspace))
+    return Plan(ordered(workspace, keys), centre)
+
+
+def rounding(workspace: Workspace, centre: Floats, size: float) -> Plan:
+    """RENS: free what is fractional in the guide, wherever the centre is."""
+    assert workspace.guide is not None
+    return agreement(workspace, workspace.inside(workspace.guide), size)
+
+
+def nearby(workspace: Workspace, centre: Floats, size: float) -> Plan:
+    return Plan(ordered(workspace, _noise(workspace) - _distances(workspace, centre, size)), centre)
+
+
+def _release(workspace: Workspace, centre: Floats, size: float, keys: Floats) -> Plan:
+    """Free a share of the columns that are off zero, and with them the zeros that they had ruled out."""
+    integers = workspace.integers
+    support, zeros = integers[centre[integers] != 0], integers[centre[integers] == 0]
+    kept = support[np.argsort(-keys[support])][: max(0, len(support) - 3 - int(size**0.5 * len(support) * 0.8))]
+    promise = _promise(workspace) + (0 if workspace.guide is None else np.abs(workspace.guide))
+    return Plan(np.concatenate([kept, zeros[np.argsort(promise[zeros])]]), centre)
+
+
+def release_any(workspace: Workspace, centre: Floats, size: float) -> Plan:
+    return _release(workspace, centre, size, _noise(workspace))
+
+
+def release_nearby(workspace: Workspace, centre: Floats, size: float) -> Plan:
+    return _release(workspace, centre, size, _distances(workspace, centre, size) + _noise(workspace))
+
+
+def window(workspace: Workspace, centre: Floats, size: float) -> Plan:
+    """Free a run of columns, since a file's order often follows time or place."""
+    count = workspace.problem.column_count
+    middle = workspace.random.choice(workspace.integers)
+    return Plan(ordered(workspace, -np.abs((np.arange(count) - middle + count / 2) % count - count / 2)), centre)
+
+
+def scattered(workspace: Workspace, centre: Floats, size: float) -> Plan:
+    """Free the columns of random rows."""
+    matrix, random = workspace.problem.matrix, workspace.random
+    seeds = random.permutation(np.flatnonzero(matrix.by_row.lengths() <= max(20, size * matrix.column_count / 2)))
+    return Plan(ordered(workspace, _noise(workspace) - spread(matrix, seeds.astype(np.int32), 0, 0)), centre)
+
+
+GUIDED: tuple[Neighbourhood, ...] = (agreement, rounding)
+ALL: tuple[Neighbourhood, ...] = (agreement, nearby, release_any, rounding, release_nearby, window, scattered)
+FOR_REPAIR: tuple[Neighbourhood, ...] = (rounding, nearby, release_nearby)

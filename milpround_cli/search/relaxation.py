@@ -1,0 +1,77 @@
+"""Stage 3: the LP relaxation, for a bound and a guide. The agents begin, and simplex takes over where it is faster."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from milpround_cli.agents.fast_solver import FastSolver
+from milpround_cli.lp import Outcome
+from milpround_cli.options import AgentOptions
+from milpround_cli.search.clock import Budget
+from milpround_cli.search.simplex import Simplex
+from milpround_cli.search.workspace import Workspace
+from milpround_cli.sparse import Floats
+
+STAGE = "relaxation"
+# Beyond this, loading the LP into HiGHS costs more time and memory than simplex could repay.
+_SIMPLEX_NONZEROS = 3_000_000
+
+
+class Relaxation:
+    def __init__(self, workspace: Workspace, threads: int, on_multipliers: Callable[[Floats], None]) -> None:
+        self.status = "stopped"  # simplex's word on it
+        self.residual = float("inf")  # the agents' relative error
+        self.suits_simplex = workspace.problem.matrix.nonzeros <= _SIMPLEX_NONZEROS
+        self._workspace = workspace
+        self._threads = threads
+        self._on_multipliers = on_multipliers
+        self._basis: Any = None
+
+    @cached_property
+    def _agents(self) -> FastSolver:
+        workspace = self._workspace
+        workspace.clock.charge(30 * workspace.problem.matrix.nonzeros)
+        return FastSolver(workspace.problem, AgentOptions(), workspace.seed, self._threads, workspace.clock.deadline)
+
+    @cached_property
+    def simplex(self) -> Simplex:
+        # Ours is done, and with its own HiGHS would lose all progress whenever a budget ends.
+        return Simplex(self._workspace.problem, {"presolve": "off"})
+
+    def run_agents(self, budget: Budget, tolerance: float) -> None:
+        problem = self._workspace.problem
+        outcome = self.approximate(problem.lower, problem.upper, budget, tolerance)
+        self.residual = self._agents.residual()
+        self._publish(outcome)
+
+    def approximate(self, lower: Floats, upper: Floats, budget: Budget, tolerance: float) -> Outcome:
+        """The agents' point in a box, going on from where they last stood."""
+        problem, agents = self._workspace.problem, self._agents
+        tick_work = 0.2 * problem.matrix.nonzeros + 0.5 * (problem.row_count + problem.column_count) + 100
+        agents.set_box(lower, upper)
+        is_converged = False
+        while not is_converged and budget.is_open():
+            ticks = agents.ticks
+            is_converged = agents.converge(tolerance, 64 + int(2 * budget.slice() / tick_work), budget.deadline())
+            budget.clock.charge((3 + agents.ticks - ticks) * tick_work)
+        return Outcome("stopped", agents.primal(), agents.multipliers())
+
+    def run_simplex(self, budget: Budget) -> None:
+        outcome = self.simplex.run(budget)
+        self.status = outcome.status
+        if outcome.status == "optimal":
+            self._basis = self.simplex.basis()
+            self._publish(outcome)
+
+    def rewind(self) -> None:
+        """Put simplex back at the relaxation's optimum."""
+        self.simplex.set_basis(self._basis)
+
+    def _publish(self, outcome: Outcome) -> None:
+        workspace = self._workspace
+        if outcome.point is not None and outcome.multipliers is not None:
+            workspace.guide = outcome.point
+            workspace.reduced_costs = workspace.problem.cost + workspace.problem.matrix.transposed_times(
+                outcome.multipliers
+            )
+            self._on_multipliers(outcome.multipliers)

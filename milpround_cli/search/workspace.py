@@ -1,0 +1,93 @@
+"""What the heuristics on one problem share: its best point, a guide, a near miss, and their kernels."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from milpround_cli.model import Problem
+from milpround_cli.search._diver import Diver
+from milpround_cli.search.clock import Clock
+from milpround_cli.search.completion import Completion
+from milpround_cli.search.objective import objective_step
+from milpround_cli.search.presolve import locks
+from milpround_cli.sparse import Floats, Indices
+
+# Takes a point and the stage that found it, and answers whether the verifier has passed it.
+Delivery = Callable[[Floats, str], bool]
+
+
+class Workspace:
+    def __init__(self, problem: Problem, deliver: Delivery, clock: Clock, seed: int) -> None:
+        self.problem = problem
+        self.clock = clock
+        self.seed = seed
+        self.integers: Indices = np.flatnonzero(problem.is_integer).astype(np.int32)
+        self.has_continuous = len(self.integers) < problem.column_count
+        self.point: Floats | None = None
+        self.objective = math.inf
+        self.is_completed = False  # an LP has chosen the best point's continuous values
+        self.guide: Floats | None = None  # a point of the LP relaxation, perhaps rough
+        self.reduced_costs: Floats | None = None
+        self.near_miss: Floats | None = None
+        self.is_exhausted = False  # within floating point, nothing better is left
+        self._step = objective_step(problem)
+        self._deliver = deliver
+
+    @cached_property
+    def random(self) -> "np.random.Generator":
+        return np.random.default_rng(self.seed)
+
+    @cached_property
+    def locks(self) -> tuple[Indices, Indices]:
+        return locks(self.problem)
+
+    @cached_property
+    def completion(self) -> Completion:
+        return Completion(self.problem)
+
+    @cached_property
+    def free_diver(self) -> Diver:
+        """It knows no cutoff, so it can follow any point."""
+        return Diver(self.problem)
+
+    @cached_property
+    def _strict_diver(self) -> Diver:
+        return Diver(self.problem)
+
+    def strict_diver(self) -> Diver:
+        """Back at its root, and looking only for better points."""
+        self._strict_diver.set_cutoff(self.cutoff)
+        return self._strict_diver
+
+    @property
+    def least_gain(self) -> float:
+        return max(self._step * (1 - 1e-6), 1e-6)
+
+    @property
+    def cutoff(self) -> float:
+        """The most that a better point may cost, without the constant."""
+        if self.objective == math.inf:
+            return math.inf
+        return self.objective - self.problem.constant - max(self.least_gain, 1e-6 * abs(self.objective))
+
+    def inside(self, point: Floats) -> Floats:
+        """The nearest point of the box with whole integers."""
+        return np.clip(self.problem.rounded(point), self.problem.lower, self.problem.upper)
+
+    def offer(self, point: Floats, stage: str, *, is_completed: bool = False) -> bool:
+        """Hand in a point that looks feasible. True if it is the new best."""
+        point = self.inside(point)
+        self.clock.charge(4 * self.problem.matrix.nonzeros + 40_000)
+        is_better = self.problem.objective(point) < self.objective - 1e-9 * abs(self.problem.objective(point))
+        if not is_better or not self._deliver(point, stage):
+            return False
+        self.adopt(point)
+        self.is_completed = is_completed
+        return True
+
+    def adopt(self, point: Floats) -> None:
+        """Take a feasible point from elsewhere, if it is better."""
+        if self.problem.objective(point) < self.objective:
+            self.point, self.objective, self.is_completed = point, self.problem.objective(point), False
