@@ -10,6 +10,7 @@ SolveStatus = Literal["optimal", "feasible", "infeasible", "unbounded", "not_gra
 StopReason = Literal[
     "first", "gap", "target", "time_limit", "interrupt", "work_limit", "iterations", "converged", "proof"
 ]
+Proof = Literal["dual_bound", "exhaustive_search", "propagation", "farkas_certificate", "improving_ray"]
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class SolveResult:
     guaranteed: bool = False
     found_by: str | None = None
     first_feasible: FirstFeasible | None = None
-    proof: str | None = None  # why the status is optimal, infeasible or unbounded
+    proof: Proof | None = None  # why the status is optimal, infeasible or unbounded
     blocking_rows: tuple[str, ...] = ()
     stages: tuple[StageSummary, ...] = ()
     history: tuple[Improvement, ...] = ()  # every incumbent, in order

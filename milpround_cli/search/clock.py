@@ -46,9 +46,12 @@ class Budget:
     def part(self, fraction: float) -> "Budget":
         return Budget(self.clock, self.clock.now() + fraction * self.left())
 
+    def work(self) -> float:
+        return self.left() * WORK_PER_SECOND
+
     def slice(self) -> int:
         """The work to give a kernel next."""
-        return int(min(SLICE_WORK, 1000 + self.left() * WORK_PER_SECOND))
+        return int(min(SLICE_WORK, 1000 + self.work()))
 
     def deadline(self) -> Deadline:
         deadline = self.clock.deadline
@@ -56,5 +59,5 @@ class Budget:
 
     def count(self, work_each: float) -> int:
         """How many steps of this cost may be taken. Under a time limit the deadline decides instead."""
-        steps = math.inf if self.clock.deadline.is_limited else self.left() * WORK_PER_SECOND / work_each
+        steps = math.inf if self.clock.deadline.is_limited else self.work() / work_each
         return int(min(1 + steps, 2**31 - 1))

@@ -37,11 +37,8 @@ class LpDives:
             self._dives.follow(guided_plan(workspace, guide, self._turn % 2), rest, stage)
 
     def _box(self, diver: Diver) -> tuple[Floats, Floats]:
-        problem, (lower, upper) = self._workspace.problem, diver.box()
-        return (
-            np.where(problem.is_integer, np.maximum(lower, problem.lower), problem.lower),
-            np.where(problem.is_integer, np.minimum(upper, problem.upper), problem.upper),
-        )
+        problem = self._workspace.within(diver)
+        return problem.lower, problem.upper
 
     def _fractional(self, point: Floats, tolerance: float) -> Indices:
         values = point[self._workspace.integers]

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from milpround_cli.search.neighbourhoods import Neighbourhood
 from milpround_cli.search.plans import Plan
 from milpround_cli.search.presolve import presolve
 from milpround_cli.search.workspace import Workspace
-from milpround_cli.sparse import Floats
+from milpround_cli.sparse import Floats, Mask
 
 # Searches a part for points under its cutoff, and answers whether nothing better is left there.
 PartSolver = Callable[[Workspace, Budget, str], bool]
@@ -30,7 +29,7 @@ class NeighbourhoodSearch:
         self._workspace = workspace
         self._kind = kind
         self._solver = solver
-        self._stage = stage
+        self.stage = stage
         self._size = min(0.3, _FIRST_NONZEROS / (1 + workspace.problem.matrix.nonzeros))
         self._size = max(self._size, min(0.3, 50 / (1 + len(workspace.integers))))
         self._turns = 0
@@ -64,15 +63,10 @@ class NeighbourhoodSearch:
         diver.restart()
         order = plan.order[~self._followers()[plan.order]]
         in_slices(lambda columns, work: diver.fix(columns, plan.target, keep_free, work), diver, order, budget)
-        lower, upper = diver.box()
         workspace.clock.charge(4 * problem.matrix.nonzeros + 40 * problem.column_count)
-        return replace(
-            problem,
-            lower=np.where(problem.is_integer, np.maximum(lower, problem.lower), problem.lower),
-            upper=np.where(problem.is_integer, np.minimum(upper, problem.upper), problem.upper),
-        )
+        return workspace.within(diver)
 
-    def _followers(self) -> "np.typing.NDArray[np.bool_]":
+    def _followers(self) -> Mask:
         """Columns that seem to measure the others, such as a makespan. To fix them would rule out any gain."""
         problem, few = self._workspace.problem, 0.05 * len(self._workspace.integers)
         is_priced = problem.is_integer & (problem.cost != 0)
@@ -94,8 +88,8 @@ class NeighbourhoodSearch:
         part.objective, best = workspace.objective, workspace.point
         if best is not None and np.all((best >= problem.lower) & (best <= problem.upper)):
             part.point = presolved.project(best)
-            part.offer(part.point, self._stage)
+            part.offer(part.point, self.stage)
         if presolved.problem.column_count == 0:
-            part.offer(np.zeros(0), self._stage)
+            part.offer(np.zeros(0), self.stage)
             return True
-        return self._solver(part, budget, self._stage)
+        return self._solver(part, budget, self.stage)

@@ -4,11 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from milpround_cli.search.quick_start import FAR
 from milpround_cli.search.workspace import Workspace
-from milpround_cli.sparse import Floats, Indices
-
-# A bound beyond this is a formality, not a value worth trying.
-_FAR = 1e5
+from milpround_cli.sparse import Floats, Indices, Mask
 
 
 class Plan(NamedTuple):
@@ -21,10 +19,10 @@ def ordered(workspace: Workspace, keys: Floats) -> Indices:
     return workspace.integers[np.argsort(keys[workspace.integers])]
 
 
-def corner(workspace: Workspace, is_up: "np.typing.NDArray[np.bool_]") -> Floats:
+def corner(workspace: Workspace, is_up: Mask) -> Floats:
     problem = workspace.problem
     bounds = np.where(is_up, problem.upper, problem.lower)
-    return workspace.inside(np.where(np.abs(bounds) < _FAR, bounds, 0.0))
+    return workspace.inside(np.where(np.abs(bounds) < FAR, bounds, 0.0))
 
 
 def blind_plan(workspace: Workspace, turn: int) -> Plan:
@@ -62,6 +60,13 @@ def guided_plan(workspace: Workspace, guide: Floats, turn: int) -> Plan:
         distance = np.abs(target - guide) + blur * workspace.random.random(problem.column_count)
         keys = distance + np.where(target > problem.lower, -1, -1e-3 * _unlikeliness(workspace))
     return Plan(ordered(workspace, keys), np.where(problem.is_integer, target, guide))
+
+
+def start_plan(workspace: Workspace, start: Floats) -> Plan:
+    """Keep what can be kept of a start, its nonzeros first. NaN marks a column for which it has no value."""
+    is_missing = np.isnan(start)
+    target = np.where(is_missing, blind_plan(workspace, 0).target, start)
+    return Plan(ordered(workspace, np.where(is_missing, 2.0, start == 0)), target)
 
 
 def _unlikeliness(workspace: Workspace) -> Floats:

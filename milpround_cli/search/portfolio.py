@@ -48,7 +48,9 @@ class Portfolio:
         clock.charge(50_000)
         seconds = clock.now() - start
         if before < math.inf:
-            self._judge(heuristic, (before - workspace.objective) / max(abs(before), abs(workspace.objective), 1e-9), seconds)
+            self._judge(
+                heuristic, (before - workspace.objective) / max(abs(before), abs(workspace.objective), 1e-9), seconds
+            )
         heuristic.debt += seconds / (share * heuristic.favour)
         if before == math.inf > workspace.objective:
             self._level = 0.0

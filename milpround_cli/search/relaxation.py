@@ -62,6 +62,8 @@ class Relaxation:
         if outcome.status == "optimal":
             self._basis = self.simplex.basis()
             self._publish(outcome)
+            if outcome.point is not None and len(self._workspace.integers) == 0:
+                self._workspace.offer(outcome.point, STAGE)
 
     def rewind(self) -> None:
         """Put simplex back at the relaxation's optimum."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -33,7 +34,7 @@ class Workspace:
         self.near_miss: Floats | None = None
         self.is_exhausted = False  # within floating point, nothing better is left
         self._step = objective_step(problem)
-        self._deliver = deliver
+        self.deliver = deliver
 
     @cached_property
     def random(self) -> "np.random.Generator":
@@ -76,12 +77,21 @@ class Workspace:
         """The nearest point of the box with whole integers."""
         return np.clip(self.problem.rounded(point), self.problem.lower, self.problem.upper)
 
+    def within(self, diver: Diver) -> Problem:
+        """The problem with a dive's bounds on its integer columns."""
+        problem, (lower, upper) = self.problem, diver.box()
+        return replace(
+            problem,
+            lower=np.where(problem.is_integer, np.maximum(lower, problem.lower), problem.lower),
+            upper=np.where(problem.is_integer, np.minimum(upper, problem.upper), problem.upper),
+        )
+
     def offer(self, point: Floats, stage: str, *, is_completed: bool = False) -> bool:
         """Hand in a point that looks feasible. True if it is the new best."""
         point = self.inside(point)
         self.clock.charge(4 * self.problem.matrix.nonzeros + 40_000)
         is_better = self.problem.objective(point) < self.objective - 1e-9 * abs(self.problem.objective(point))
-        if not is_better or not self._deliver(point, stage):
+        if not is_better or not self.deliver(point, stage):
             return False
         self.adopt(point)
         self.is_completed = is_completed
