@@ -31,7 +31,7 @@ lint: $(VENV)/installed-lint $(VENV)/installed-test
 	$(BIN)/mypy
 
 man: $(VENV)/installed
-	$(BIN)/python man/pages.py
+	$(BIN)/python man/update.py
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

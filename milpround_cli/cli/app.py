@@ -1,10 +1,12 @@
 """The typer application: help, shell completion, and the messages for malformed command lines."""
 
 import inspect
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from milpround_cli.cli.arguments import COMMANDS, SUMMARY
 from milpround_cli.cli.flags import Arguments, Flag, Given, Kind, Operand
@@ -12,6 +14,7 @@ from milpround_cli.errors import InputError
 from milpround_cli.version import VERSION
 
 _EXIT_CODES = "Exit codes: 0 yes, 1 a definite no, 2 bad input or usage, 3 undecided within the limits."
+_INDENT = 23
 
 
 def parse(words: Sequence[str]) -> Arguments | int:
@@ -29,18 +32,33 @@ def parse(words: Sequence[str]) -> Arguments | int:
     return answer if words else 2
 
 
+class _GroupedHelp(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        command = COMMANDS[str(self.name)]
+        formatter.write_usage(f"milpround {self.name}", f"{command.usage()} [OPTIONS]")
+        formatter.write_paragraph()
+        formatter.write_text(command.summary)
+        with formatter.section("Arguments"):
+            formatter.write_dl([(operand.usage, operand.help) for operand in command.operands().values()], _INDENT)
+        for group, flags in itertools.groupby(command.flags().values(), lambda flag: flag.group):
+            with formatter.section(group):
+                formatter.write_dl([(flag.usage.ljust(_INDENT), flag.help) for flag in flags], _INDENT)
+        formatter.write_paragraph()
+        formatter.write_text(f"{_EXIT_CODES} For examples: man milpround-{self.name}")
+
+
 def _application() -> typer.Typer:
     application = typer.Typer(
         help=SUMMARY,
         epilog=_EXIT_CODES,
-        context_settings={"help_option_names": ["--help", "-h"]},
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
         pretty_exceptions_enable=False,
-        rich_markup_mode="rich",
+        rich_markup_mode=None,
     )
     application.callback()(_root)
     for name, command in COMMANDS.items():
-        epilog = f"For examples and exit codes: man milpround-{name}"
-        application.command(name, help=command.summary, epilog=epilog)(_function_of(command))
+        summary = command.summary
+        application.command(name, cls=_GroupedHelp, help=summary, short_help=summary)(_function_of(command))
     return application
 
 
@@ -74,22 +92,16 @@ def _function_of(command: type[Arguments]) -> Callable[..., Arguments]:
 def _argument(name: str, operand: Operand) -> inspect.Parameter:
     declaration = typer.Argument(
         None if operand.is_optional else ...,
-        metavar=operand.usage,
-        help=operand.help,
-        show_default=False,
+        metavar=operand.kind.metavar,
         autocompletion=_completer(operand.kind),
     )
     return _parameter(name, list[str] if operand.is_repeated else str, declaration)
 
 
 def _option(name: str, flag: Flag) -> inspect.Parameter:
-    shared: dict[str, Any] = {"help": flag.help, "rich_help_panel": flag.group, "show_default": False}
     if flag.kind is None:
-        return _parameter(name, bool, typer.Option(False, *flag.names, **shared))
-    declaration = typer.Option(
-        None, *flag.names, metavar=flag.kind.metavar, autocompletion=_completer(flag.kind), **shared
-    )
-    return _parameter(name, str, declaration)
+        return _parameter(name, bool, typer.Option(False, *flag.names, help=flag.help))
+    return _parameter(name, str, typer.Option(None, *flag.names, help=flag.help, autocompletion=_completer(flag.kind)))
 
 
 def _parameter(name: str, annotation: Any, declaration: Any) -> inspect.Parameter:

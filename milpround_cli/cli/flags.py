@@ -72,6 +72,11 @@ class Flag:
         self.group = group
 
     @property
+    def usage(self) -> str:
+        names = ", ".join(sorted(self.names, key=lambda name: name.startswith("--")))
+        return names if self.kind is None else f"{names} {self.kind.metavar}"
+
+    @property
     def help(self) -> str:
         has_default = self.kind is not None and self.default is not None
         return f"{self.description} Default: {self.default}." if has_default else self.description
@@ -130,6 +135,10 @@ class Arguments:
 
     def validate(self) -> None:
         """Refuse flags that contradict each other."""
+
+    @classmethod
+    def usage(cls) -> str:
+        return " ".join(operand.usage for operand in cls.operands().values())
 
     @classmethod
     def flags(cls) -> dict[str, Flag]:

@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import itertools
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -68,5 +69,5 @@ def _guarded(action: Callable[[], int], is_spokesman: bool = True) -> int:
 
 
 def _is_later_rank(words: Sequence[str]) -> bool:
-    uses_mpi = "--engine=mpi" in words or ("--engine", "mpi") in zip(words, words[1:], strict=False)
+    uses_mpi = "--engine=mpi" in words or ("--engine", "mpi") in itertools.pairwise(words)
     return uses_mpi and any(os.environ.get(name, "0") != "0" for name in _RANK_VARIABLES)

@@ -55,7 +55,7 @@ class SolveJob(Job[SolveArguments]):
         stopped_by: Any = "interrupt" if self.deadline.interrupt.is_set() else "time_limit"
         progress, history = self._progress, tuple(self._history)
         if self.model is None or progress is None or progress.point is None or progress.objective is None:
-            bound = progress and progress.dual_bound
+            bound = None if progress is None else progress.dual_bound
             return self._fields(SolveResult("no_point_found", stopped_by, dual_bound=bound, warnings=(reason,)))
         sign, bound = self.model.sign, progress.dual_bound
         result = SolveResult(
@@ -88,7 +88,7 @@ class SolveJob(Job[SolveArguments]):
         return f"best {best}  bound {bound}  {progress.stage}"
 
     def fraction_done(self) -> float | None:
-        return self._progress and self._progress.fraction
+        return None if self._progress is None else self._progress.fraction
 
     def finish(self, fields: Report) -> Report:
         point, model, path = fields.pop("point"), self.model, self.task.solution_file
