@@ -26,7 +26,7 @@ def reasons(result: BoundsResult, model: Model, region: Region, measured: Measur
     box, slater = _box_reason(model, region), _slater_reason(model, region)
     small_xi = "the proof needs --xi of at least 0.5" if region.inner.xi < 0.5 else None
     dual = None if measured.dual_bound is not None else _dual_reason(measured)
-    causes = {
+    causes: dict[str, list[str | None]] = {
         "slack": ["the model has no inequality"],
         "radius": [box],
         "hoffman.exact": [box, "the model is too large, or too ill-conditioned, to go through its vertices"],
