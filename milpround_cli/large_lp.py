@@ -1,20 +1,16 @@
 """The agents as the LP solver of `check` and `bounds`, for problems that are too large for simplex."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Any
 
-from milpround_cli.model import Problem
-
-if TYPE_CHECKING:
-    from milpround_cli.agents.fast_solver import FastSolver
+from milpround_cli.lp import Outcome
+from milpround_cli.rounding.effort import FirstOrder
 
 
-def first_order_solver(threads: int) -> Callable[[Problem], "FastSolver"]:
-    def start(problem: Problem) -> "FastSolver":
+def first_order_solver(threads: int) -> FirstOrder:
+    def solve(*arguments: Any, **keywords: Any) -> Outcome:
         # Most models never get here, and so save the agents' import.
-        from milpround_cli.agents.fast_solver import FastSolver
-        from milpround_cli.options import AgentOptions
+        from milpround_cli.agents.first_order import solve_first_order
 
-        return FastSolver(problem, AgentOptions(), 0, threads)
+        return solve_first_order(*arguments, **(keywords | {"threads": threads}))
 
-    return start
+    return solve
