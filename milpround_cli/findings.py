@@ -42,7 +42,7 @@ class Findings:
             blocking_rows=rounding.blocking_rows if rounding and status == "not_granular" else (),
             stages=incumbent.stages(),
             history=tuple(incumbent.history),
-            agents=rounding and rounding.summary,
+            agents=rounding.summary if rounding else None,
             warnings=rounding.warnings if rounding else (),
         )
 

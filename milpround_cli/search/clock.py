@@ -1,4 +1,4 @@
-"""The search's own time: real under a time limit, and otherwise counted from work, so that one seed gives one answer."""
+"""The search's own time: real under a time limit, and otherwise counted from work, so that runs can be repeated."""
 
 import math
 from collections.abc import Callable

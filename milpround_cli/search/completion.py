@@ -6,7 +6,7 @@ import numpy as np
 
 from milpround_cli.lp import Outcome
 from milpround_cli.model import Problem
-from milpround_cli.search.clock import Budget
+from milpround_cli.search.clock import Clock
 from milpround_cli.search.reductions import Selection
 from milpround_cli.search.simplex import Simplex
 from milpround_cli.sparse import Floats
@@ -16,7 +16,10 @@ _WARM_NONZEROS = 20_000
 
 
 class Completion:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, clock: Clock) -> None:
+        self._clock = clock
+        self._units = 0.4
+        self._is_interior = False
         self._problem = problem
         by_column = problem.matrix.by_column
         self._rows = np.zeros(problem.row_count, dtype=bool)
@@ -26,15 +29,22 @@ class Completion:
         self._simplex = Simplex(rest)
         self._is_warm = rest.matrix.nonzeros <= _WARM_NONZEROS
 
-    def solve(self, point: Floats, budget: Budget) -> Outcome:
-        """The LP's outcome in the whole problem's terms. Rows without a continuous column are not looked at."""
-        problem = self._problem
+    def solve(self, point: Floats) -> Outcome:
+        """The LP's outcome in the whole problem's terms. Rows without a continuous column are not looked at.
+
+        A dive that has come this far deserves its LP, so the budget is not the dive's. Each time that it runs out,
+        it grows, and the other of simplex and the interior point method gets the next try.
+        """
+        problem, budget = self._problem, self._clock.budget(self._units)
         integers = np.where(problem.is_integer, point, 0.0)
         shift = problem.matrix.times(integers)
         self._simplex.set_sides((problem.row_lower - shift)[self._rows], (problem.row_upper - shift)[self._rows])
         if not self._is_warm:
             self._simplex.set_basis(None)
         outcome = self._simplex.run(budget)
+        if outcome.status == "stopped":
+            self._units, self._is_interior = 3 * self._units, not self._is_interior
+            self._simplex.configure({"solver": "ipm" if self._is_interior else "simplex"})
         if outcome.status == "infeasible":
             ray = self._simplex.infeasibility_ray(budget.deadline())
             return Outcome("infeasible", None, None if ray is None else self._selection.restore_multipliers(ray))

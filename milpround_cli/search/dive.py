@@ -60,8 +60,8 @@ class Dives:
         """Go on with one complete search that keeps its nogoods, near the best point or else the guide."""
         workspace, turn = self._workspace, self._learning_turns
         self._learning_turns += 1
-        is_guided = workspace.guide is not None and turn % 2 == 1
-        plan = guided_plan(workspace, workspace.guide, turn // 2) if is_guided else blind_plan(workspace, turn // 2)
+        guide = workspace.guide if turn % 2 else None
+        plan = blind_plan(workspace, turn // 2) if guide is None else guided_plan(workspace, guide, turn // 2)
         order: Indices | None = plan.order if turn % 4 < 2 else None
         while budget.is_open():
             target = plan.target if workspace.point is None else workspace.point
@@ -85,8 +85,7 @@ class Dives:
                 if not workspace.has_continuous:
                     workspace.offer(point, stage)
                     return point
-                # A dive that has come this far deserves its LP, even past its own budget.
-                outcome = workspace.completion.solve(point, workspace.clock.budget(1.0))
+                outcome = workspace.completion.solve(point)
                 if outcome.status == "stopped":
                     return None
                 if outcome.point is None:
@@ -99,10 +98,10 @@ class Dives:
         return None
 
 
-def complete_best(workspace: Workspace, budget: Budget) -> None:
+def complete_best(workspace: Workspace) -> None:
     """Give the best point the best continuous values for its integers."""
     assert workspace.point is not None
-    point = workspace.completion.solve(workspace.point, budget).point
+    point = workspace.completion.solve(workspace.point).point
     if point is not None:
         workspace.offer(point, "completion")
     workspace.is_completed = True

@@ -7,7 +7,7 @@ import numpy as np
 from milpround_cli.search._graph import spread
 from milpround_cli.search.plans import Plan, ordered
 from milpround_cli.search.workspace import Workspace
-from milpround_cli.sparse import Floats, Indices
+from milpround_cli.sparse import Floats
 
 # Takes the centre and the share of the integer columns that will stay free.
 Neighbourhood = Callable[[Workspace, Floats, float], Plan]
@@ -30,7 +30,7 @@ def _distances(workspace: Workspace, centre: Floats, size: float) -> Floats:
     """How late a growth through the rows reaches each column, from violated rows or else from a random place."""
     problem, random = workspace.problem, workspace.random
     activity = problem.matrix.times(centre)
-    seeds: Indices = np.flatnonzero((activity < problem.row_lower - 1e-6) | (activity > problem.row_upper + 1e-6))
+    seeds = np.flatnonzero((activity < problem.row_lower - 1e-6) | (activity > problem.row_upper + 1e-6))
     if len(seeds) == 0:
         is_dear = problem.cost * (centre - np.where(problem.cost > 0, problem.lower, problem.upper).clip(-1e9, 1e9)) > 0
         candidates = np.flatnonzero(is_dear) if is_dear.any() and random.random() < 0.6 else workspace.integers

@@ -20,7 +20,7 @@ class Simplex(Solver):
         self._iteration_work = iteration_work(problem)
 
     def run(self, budget: Budget) -> Outcome:
-        self.configure({"simplex_iteration_limit": budget.count(self._iteration_work)})
+        self.configure({"simplex_iteration_limit": budget.count(self._iteration_work), "ipm_iteration_limit": 200})
         outcome = self.solve(budget.deadline())
         budget.clock.charge(80_000 + (20 + outcome.iterations) * self._iteration_work)
         return outcome

@@ -143,7 +143,7 @@ class Worker:
 
         dived_share = 0.3 if self._polished else 1.5
         heuristics = [
-            Heuristic("completion", partial(complete_best, workspace), 1.0, 0, 3, is_uncompleted),
+            Heuristic("completion", lambda _: complete_best(workspace), 0, 0, 3, is_uncompleted),
             Heuristic(local_search.STAGE, walks[Style.CHAIN].run, 0.15, 3, 1.5),
             Heuristic(dive.STAGE, self._lp_dives.run, 1.0, 3, 2, lambda: is_leader and is_guided()),
             Heuristic(dive.STAGE, self._dives.learn, 0.15, 3, 0.7, can_dive),

@@ -46,7 +46,7 @@ class Workspace:
 
     @cached_property
     def completion(self) -> Completion:
-        return Completion(self.problem)
+        return Completion(self.problem, self.clock)
 
     @cached_property
     def free_diver(self) -> Diver:
