@@ -11,8 +11,24 @@ from typing import BinaryIO
 from milpround_cli.errors import InputError
 
 _STANDARD_STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
+_MOST_LINKS = 40
 _DESCRIPTOR_FOLDERS = ("/dev/fd", "/proc/self/fd")
 _POLL_SECONDS = 0.02
+
+_standard_output = 1
+
+
+def reserve_standard_output() -> int:
+    """Move standard output to a new descriptor, out of reach of native code: HiGHS prints even when told not to."""
+    global _standard_output
+    _standard_output = os.dup(1)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 1)
+    return _standard_output
+
+
+def _moved(descriptor: int) -> int:
+    return _standard_output if descriptor == 1 else descriptor
 
 
 class Destination:
@@ -40,7 +56,7 @@ class Destination:
         """Fail now if writing would, so that no work is done in vain."""
         with self._explained():
             if self._descriptor is not None:
-                os.fstat(self._descriptor)
+                os.fstat(_moved(self._descriptor))
             elif stat.S_ISDIR(self._mode) or self.path.endswith(os.sep):
                 raise OSError(errno.EISDIR, "it is a folder")
             elif self._mode and not os.access(self.path, os.W_OK):
@@ -70,7 +86,7 @@ class Destination:
 
     def _open_stream(self) -> BinaryIO:
         if self._descriptor is not None:
-            return open(self._descriptor, "wb", closefd=False)
+            return open(_moved(self._descriptor), "wb", closefd=False)
         while True:
             # A blocking open of a FIFO would wait for its reader through any signal.
             try:
@@ -99,6 +115,7 @@ class Destination:
 
 def is_same_file(first: str | int, second: str | int) -> bool:
     """Whether two paths or descriptors lead to one regular file, which need not exist yet."""
+    first, second = (_moved(side) if isinstance(side, int) else side for side in (first, second))
     try:
         status = os.stat(first)
         return stat.S_ISREG(status.st_mode) and os.path.samestat(status, os.stat(second))
@@ -108,11 +125,15 @@ def is_same_file(first: str | int, second: str | int) -> bool:
 
 
 def _descriptor_of(path: str) -> int | None:
-    if path in _STANDARD_STREAMS:
-        return _STANDARD_STREAMS[path]
-    folder, name = os.path.split(path)
-    if folder in _DESCRIPTOR_FOLDERS and name.isdecimal():
-        return int(name)
+    for _ in range(_MOST_LINKS):
+        if path in _STANDARD_STREAMS:
+            return _STANDARD_STREAMS[path]
+        folder, name = os.path.split(path)
+        if folder in _DESCRIPTOR_FOLDERS and name.isdecimal() and len(name) < 10:
+            return int(name)
+        if not os.path.islink(path):
+            break
+        path = os.path.abspath(os.path.join(os.path.realpath(folder), os.readlink(path)))
     # To replace the file behind a redirection would cut it off from all that is printed later.
     return next((descriptor for descriptor in (1, 2) if is_same_file(path, descriptor)), None)
 

@@ -30,6 +30,7 @@ def _dispatch(words: Sequence[str], start: float) -> int:
     arguments = _parse(words)
     if isinstance(arguments, int):
         return arguments
+    terminal.shield_results()
     command = importlib.import_module(f"milpround_cli.cli.commands.{arguments.command}")
     gc.freeze()
     gc.enable()

@@ -35,7 +35,7 @@ def make_folder(path: str) -> None:
 
 def require_apart(output: str, inputs: list[str]) -> None:
     for path in inputs:
-        if is_same_file(1 if output == "-" else output, 0 if path == "-" else path):
+        if is_same_file(1 if Destination(output).is_standard_output else output, 0 if path == "-" else path):
             raise InputError("this is an input, so it cannot be the output too", path if output == "-" else output)
 
 
@@ -46,6 +46,8 @@ def require_distinct_outputs(arguments: ModelArguments) -> None:
     for flag, path in outputs.items():
         # A run may go on from its own solution file.
         require_apart(path, arguments.input_paths() + ([start] if start and flag != "-o" else []))
+    if arguments.resume is not None and arguments.output is not None and Destination(arguments.output).is_standard_output:
+        raise InputError("--resume needs solutions that stay, so -o must name a file or a folder")
     for first, second in combinations(outputs, 2):
         one, other = outputs[first], outputs[second]
         share_output = Destination(one).is_standard_output and Destination(other).is_standard_output

@@ -5,7 +5,7 @@ from collections import Counter
 
 from milpround_cli.cli import terminal, views
 from milpround_cli.cli.arguments import ModelArguments
-from milpround_cli.cli.placement import destination
+from milpround_cli.cli.placement import destination, require_apart
 from milpround_cli.formats.reports import UNDECIDED, Report, batch_exit_code, exit_code, report_line
 
 _INTERRUPTED = "the batch was interrupted before every model had its turn"
@@ -38,7 +38,9 @@ class Printer:
         # An error that is only passing through has been told by the command that found it.
         if report["status"] == "error" and not (is_passed_on and arguments.json):
             terminal.tell("error", report["error"]["message"])
-        if self._suite is not None:
+        if self._suite is not None and arguments.junit is not None:
+            # Folders and reports name inputs that the command line does not.
+            require_apart(arguments.junit, [*filter(None, (report["model"]["absolute_path"], report.get("solution_file")))])
             self._suite.add(report)
         if arguments.json:
             terminal.show(report_line(report), self._stream)

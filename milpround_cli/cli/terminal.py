@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import TextIO
 
 from milpround_cli.errors import InputError
+from milpround_cli.output import reserve_standard_output
 
 _ERASE_LINE = "\r\x1b[K"
 _COLOURS = {"error": 31, "warning": 33}
@@ -28,6 +29,12 @@ def prepare_streams() -> None:
             setattr(sys, name, open(descriptor, "r+", closefd=False))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+
+
+def shield_results() -> None:
+    """From here on, only this program's own output reaches standard output."""
+    encoding = sys.stdout.encoding
+    sys.stdout = open(reserve_standard_output(), "w", encoding=encoding, errors="backslashreplace")  # noqa: SIM115
 
 
 def is_interactive() -> bool:

@@ -19,8 +19,14 @@ _STOPS = {
     "interrupt": "a signal",
     "work_limit": "the budget of work; --time-limit SECONDS searches for longer",
     "iterations": "the limit on ticks",
-    "converged": "the agents converged",
-    "proof": "a proof",
+    "converged": "convergence",
+}
+_PROOFS = {
+    "dual_bound": "a safe dual bound is within the gap",
+    "exhaustive_search": "the search has covered every case",
+    "propagation": "the rows and bounds leave a column no value",
+    "farkas_certificate": "the LP relaxation has a checked Farkas certificate",
+    "improving_ray": "a ray from the point improves it without end",
 }
 _ROUNDINGS = {
     "plain": "the plain rounding",
@@ -64,7 +70,7 @@ def headline(report: Report) -> str:
     if report.get("violations"):
         worst = report["violations"][0]
         return f"violated: {worst['kind']} {worst['name']} is off by {_cell(worst['amount'])}"
-    reason = report.get("reason") or report.get("proof")
+    reason = report.get("reason") or _PROOFS.get(report.get("proof", ""))
     return f"{report['status']}: {reason}" if reason else report["status"]
 
 
@@ -157,14 +163,14 @@ def _solve(report: Report) -> tuple[Facts, list[str]]:
         ("objective", _exact(report["objective"])),
         ("dual bound", _exact(report["dual_bound"])),
         ("gap", _percent(report["gap"])),
-        ("proof", report["proof"]),
+        ("proof", _PROOFS.get(report["proof"], report["proof"])),
         ("guaranteed", report["guaranteed"] if report["objective"] is not None else None),
         ("found by", report["found_by"]),
         ("first point", first and f"after {first['seconds']:.2f} s, by {first['found_by']}"),
         ("agents", agents and f"{agents['ticks']:,} ticks, {agents['messages']:,} messages, {agents['links']:,} links"),
         ("agents' point", agents and _ROUNDINGS.get(agents["rounding"])),
         ("blocking rows", _names(report["blocking_rows"])),
-        ("stopped by", _STOPS.get(report["stopped_by"], report["stopped_by"])),
+        ("stopped by", _STOPS.get(report["stopped_by"])),
         ("written to", None if report["solution_file"] == "-" else report["solution_file"]),
     ]
     rows = [(stage["name"], _seconds(stage), _exact(stage["objective"])) for stage in stages]

@@ -9,14 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from commandline import GOOD, MILPROUND, finish, run, running, shell, start, wait_for, write_files
+from commandline import GOOD, MILPROUND, PATIENCE, finish, run, running, shell, start, wait_for, write_files
 from milpround_cli import verify_solution
 from milpround_cli.errors import InputError
 from milpround_cli.output import Destination
 
 POINT = "=obj= 10\nx 2\ny 2\n"
-# The promise is one second, and benchmarks/startup.py measures it. A loaded machine may take longer.
-SOON = 4
 
 
 def drafts():
@@ -104,7 +102,7 @@ def test_the_time_limit_holds_while_the_model_stalls(command, status):
     with start(command, "-", "--time-limit", "0.5", "--json") as process:
         process.stdin.write(GOOD[:40].encode())
         process.stdin.flush()
-        assert process.wait(SOON * 10) == 3
+        assert process.wait(PATIENCE) == 3
         assert time.monotonic() - began > 0.4
         assert finish(process).statuses == [status]
 

@@ -14,7 +14,7 @@ from milpround_cli.cli.publisher import Publisher, nonzero_values
 from milpround_cli.cli.session import run_on_inputs
 from milpround_cli.cli.tasks import Task
 from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
+from milpround_cli.errors import InputError, OutOfTimeError
 from milpround_cli.formats.reports import Report, fields_of
 from milpround_cli.formats.solutions import NoPoint, Solution, read_solution
 from milpround_cli.formats.source import Source
@@ -47,7 +47,14 @@ class SolveJob(Job[SolveArguments]):
     def work(self, model: Model) -> Report:
         warnings: list[str] = []
         start = self._start(model, warnings)
-        result = solve(model, self._options(), self._search_deadline(model), self._watch, start)
+        try:
+            result = solve(model, self._options(), self._search_deadline(model), self._watch, start)
+        except OutOfTimeError:
+            raise
+        except Exception as error:
+            if not self._history:
+                raise
+            return self.unfinished("") | self.error_fields(error) | {"stopped_by": None}  # the point is not lost
         return self._fields(replace(result, warnings=(*warnings, *result.warnings)))
 
     def unfinished(self, reason: str) -> Report:

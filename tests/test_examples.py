@@ -1,0 +1,48 @@
+"""The examples of the README and the docs run as they stand.
+
+In a `console` block, a line after `$ ` is a command. It must exit with 0, or with N if it ends in `# exit N`. The lines
+below it must appear in its output in that order. Their numbers and spacing may differ, and `...` stands for any lines.
+A `python` block must run without an error. Other blocks are not run.
+"""
+
+import re
+import shutil
+import sys
+
+import pytest
+
+from commandline import INSTANCES, ROOT, finish, running, shell
+
+BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+EXAMPLE = re.compile(r"^\$ ((?:.*[\\|]\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def shape(line):
+    without_numbers = re.sub(r"(?<![\w.])-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?", "0", line)
+    return " ".join(re.sub(r"-{2,}", "--", without_numbers).split())
+
+
+def missing_lines(shown, output):
+    printed = map(shape, output.splitlines())
+    return [line for line in shown.splitlines() if line.strip() not in ("", "...") and shape(line) not in printed]
+
+
+def test_the_comparison_ignores_numbers_and_nothing_else():
+    assert missing_lines("gap  1.5%\n...\nend -3", "gap 20.25%\nmore\nend 1e-09\n") == []
+    assert missing_lines("status optimal", "status feasible") == ["status optimal"]
+    assert missing_lines("b\na", "a\nb") == ["a"]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name)
+def test_examples(page, tmp_path):
+    shutil.copytree(INSTANCES, tmp_path / "instances")
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    for command, shown in EXAMPLE.findall("".join(text for language, text in blocks if language == "console")):
+        result = shell(f"exec 2>&1; {command}", cwd=tmp_path)
+        expected_code = re.search(r"# exit (\d+)$", command)
+        assert result.code == (int(expected_code[1]) if expected_code else 0), (command, result.out)
+        assert missing_lines(shown, result.out) == [], (command, result.out)
+    if program := "".join(text for language, text in blocks if language == "python"):
+        with running([sys.executable, "-c", program], cwd=tmp_path) as process:
+            assert finish(process).code == 0
