@@ -186,12 +186,12 @@ cdef class NameTable:
         self.drop_index()
 
 
-def numbered(groups):
-    """For each prefix and count, the names from prefix + "1" to prefix + count."""
+def numbered(groups, Py_ssize_t first=1):
+    """For each prefix and count, that many names of the prefix and a running number."""
     cdef NameTable table = NameTable()
     cdef Py_ssize_t number
     for prefix, count in groups:
-        for number in range(1, count + 1):
+        for number in range(first, first + count):
             name = f"{prefix}{number}".encode()
             table.add(as_field(name))
     return table

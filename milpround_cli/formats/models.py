@@ -8,7 +8,7 @@ from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError
 from milpround_cli.formats._text import Lines
 from milpround_cli.formats.limits import quoted
-from milpround_cli.formats.source import Source, opened
+from milpround_cli.formats.source import Source, numbered, opened
 from milpround_cli.model import Model
 
 Format = Literal["mps", "lp"]
@@ -48,15 +48,13 @@ def _format_of(text: Source, chosen: Format | None) -> Format:
 
 def _parse(text: Source, format: Format) -> Model:
     head = text.head()
-    lines = Lines(text.chunks())
-    try:
-        # Each run loads only the kernel that it needs.
-        if format == "mps":
-            from milpround_cli.formats.mps import read_mps
+    # Each run loads only the kernel that it needs.
+    if format == "mps":
+        from milpround_cli.formats.mps import read_mps
 
+        with numbered(text.chunks()) as lines:
             return read_mps(lines)
-        from milpround_cli.formats.lp_format import read_lp
+    from milpround_cli.formats.lp_format import plain_operators, read_lp
 
+    with numbered(map(plain_operators, text.chunks())) as lines:
         return read_lp(lines, head)
-    except InputError as error:
-        raise InputError(error.cause, error.path, error.line or lines.number or None) from None

@@ -1,56 +1,58 @@
-"""Points of a model with their exact decimals, and our own solution file."""
+"""Read any solver's solution file, and write our own."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from fractions import Fraction
-
-import numpy as np
+from decimal import Decimal
+from pathlib import Path
 
 from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
 from milpround_cli.formats._numbers import ExactView
 from milpround_cli.formats._writing import value_lines
-from milpround_cli.formats.limits import quoted
+from milpround_cli.formats.collector import Collector
 from milpround_cli.formats.names import name_table
+from milpround_cli.formats.points import NoPoint, Solution, solution_from_point
 from milpround_cli.formats.slices import slices
+from milpround_cli.formats.source import Source, opened
 from milpround_cli.model import Model
-from milpround_cli.sparse import Floats, Mask
+from milpround_cli.sparse import Floats
+
+__all__ = [
+    "NoPoint",
+    "Solution",
+    "read_solution",
+    "solution_from_point",
+    "solution_from_text",
+    "solution_from_values",
+    "solution_text",
+]
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """`values` is 0 where the file names no value. `decimals` is what those floats lose, as in `model.Decimals`."""
+def read_solution(source: str | Path | Source, model: Model, *, deadline: Deadline | None = None) -> Solution | NoPoint:
+    """The layout is told by content. An unknown or repeated name is an error."""
+    # Most runs read no solution, and so save compiling the layouts' patterns.
+    from milpround_cli.formats import documents, layouts
 
-    values: Floats
-    is_named: Mask
-    decimals: Mapping[int, Fraction] = field(default_factory=dict)
-    stated_objective: float | None = None
-    layout: str = "values"
-    omits_zeros: bool = False
-    warnings: tuple[str, ...] = ()
-
-    def start(self) -> Floats:
-        """The point as a start, with NaN where a partial file leaves the value open."""
-        return np.where(self.is_named | self.omits_zeros, self.values, np.nan)
+    with opened(source, deadline) as text:
+        first = text.head().lstrip()
+        if first.startswith(b"{"):
+            return documents.read_json(text, Collector(model))
+        if first.startswith((b"<?xml", b"<CPLEXSolution", b"<!")):
+            return documents.read_xml(text, Collector(model))
+        return layouts.read_lines(text, Collector(model))
 
 
-@dataclass(frozen=True)
-class NoPoint:
-    reason: str
+def solution_from_text(model: Model, text: bytes, deadline: Deadline | None = None) -> Solution | NoPoint:
+    return read_solution(Source(text), model, deadline=deadline)
 
 
-def solution_from_point(model: Model, point: Floats) -> Solution:
-    """Each float stands for its shortest decimal, which is what `solution_text` writes."""
-    try:
-        values = np.ascontiguousarray(point, dtype=np.float64)
-    except (TypeError, ValueError):
-        raise InputError("a point must be an array of numbers") from None
-    if values.shape != model.cost.shape:
-        raise InputError(f"the model has {len(model.cost)} columns, but the point has the shape {values.shape}")
-    if not np.isfinite(values).all():
-        column = int(np.argmin(np.isfinite(values)))
-        raise InputError(f"the value of column {quoted(model.column_names[column])} is not a finite number")
-    return Solution(values, np.ones(len(values), np.bool_))
+def solution_from_values(
+    model: Model, values: Mapping[str, float | int | str | Decimal], stated_objective: float | None = None
+) -> Solution:
+    """Values by name. Text keeps all its digits, and a float stands for its shortest decimal."""
+    collector = Collector(model)
+    for name, value in values.items():
+        collector.assign_value(name, value)
+    collector.stated_objective = stated_objective
+    return collector.solution("values")
 
 
 def solution_text(model: Model, point: Floats, deadline: Deadline | None = None) -> bytes:

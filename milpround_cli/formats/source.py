@@ -14,7 +14,7 @@ from milpround_cli.errors import InputError
 from milpround_cli.formats import _text, streams
 from milpround_cli.formats.limits import DEFAULT_MAX_BYTES, MAX_LINE_BYTES, size_text
 
-__all__ = ["DEFAULT_MAX_BYTES", "Kind", "Source", "opened"]
+__all__ = ["DEFAULT_MAX_BYTES", "Kind", "Source", "numbered", "opened"]
 
 Kind = Literal["mps", "lp", "reports", "other", "empty"]
 
@@ -25,23 +25,23 @@ _LP_START = re.compile(rb"(m(in|ax)(imi[sz]e|imum)?|subject\s+to|such\s+that)(?!
 
 
 class Source:
-    """Compression, encoding and line ends are told by content. The path "-" is standard input.
+    """Compression, encoding and line ends are told by content.
 
-    `copy_to` receives the raw bytes as they are read.
+    The path "-" is standard input; bytes are a file in memory. `copy_to` gets the raw bytes as they are read.
     """
 
     def __init__(
         self,
-        path: str | Path,
+        path: str | Path | bytes,
         *,
         deadline: Deadline | None = None,
         max_bytes: int = DEFAULT_MAX_BYTES,
         copy_to: BinaryIO | None = None,
     ) -> None:
-        self.name = "standard input" if path == "-" else str(path)
+        self.name = "the text" if isinstance(path, bytes) else "standard input" if path == "-" else str(path)
         self.deadline = deadline or Deadline()
         self._max_bytes: int | None = max_bytes
-        self._file = _open(path, self.name)
+        self._file = io.BytesIO(path) if isinstance(path, bytes) else _open(path, self.name)
         self._raw = streams.RawInput(self._file, self._require_time, copy_to)
         self._unread = self._read_chunks()
         self._peeked: deque[bytes] = deque()
@@ -146,6 +146,18 @@ def opened(source: str | Path | Source, deadline: Deadline | None) -> Iterator[S
     finally:
         if borrowed is not source:
             borrowed.close()
+
+
+@contextmanager
+def numbered(chunks: Iterator[bytes]) -> Iterator[_text.Lines]:
+    """A cursor over lines. An InputError inside that has no place gets the cursor's line."""
+    lines = _text.Lines(chunks)
+    try:
+        yield lines
+    except InputError as error:
+        if error.path is None and error.line is None:
+            raise lines.error(error.cause) from None
+        raise
 
 
 def _open(path: str | Path, name: str) -> io.FileIO:

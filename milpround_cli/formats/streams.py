@@ -34,12 +34,16 @@ _MARKS = (
 class RawInput:
     """The bytes of an open file as they are stored, hashed on the way."""
 
-    def __init__(self, file: io.FileIO, require_time: Callable[[], None], copy_to: BinaryIO | None) -> None:
+    def __init__(
+        self, file: io.FileIO | io.BytesIO, require_time: Callable[[], None], copy_to: BinaryIO | None
+    ) -> None:
         self.digest = hashlib.sha256()
         self._file = file
         self._require_time = require_time
         self._copy_to = copy_to
-        self._may_block = os.name == "posix" and not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+        self._may_block = (
+            os.name == "posix" and isinstance(file, io.FileIO) and not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+        )
         self._has_ended = False
 
     def blocks(self) -> Iterator[bytes]:

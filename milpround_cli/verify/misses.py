@@ -15,7 +15,7 @@ from milpround_cli.deadline import Deadline
 from milpround_cli.formats._numbers import ExactView
 from milpround_cli.formats.decimals import Listed
 from milpround_cli.formats.slices import slices
-from milpround_cli.formats.solutions import Solution
+from milpround_cli.formats.points import Solution
 from milpround_cli.model import Model
 from milpround_cli.sparse import Floats, Indices, Mask
 from milpround_cli.verify import _rows
@@ -181,7 +181,7 @@ def _against_sides(
     if rule.is_relative:
         unit = np.maximum(np.maximum(1.0, scale), np.abs(np.where(values - upper > lower - values, upper, lower)))
         # Where the sides cross, the smaller miss may be the one that is too large.
-        least_allowed = least_allowed * np.where(lower >= upper + error, 1.0, np.maximum(1.0, unit - 4 * error))
+        least_allowed = least_allowed * np.where(lower > upper, 1.0, np.maximum(1.0, unit - 4 * error))
         most_allowed = most_allowed * (unit + 4 * error)
     return _screening(items, miss - error, miss + error, least_allowed, most_allowed)
 

@@ -1,0 +1,417 @@
+"""The statements of a CPLEX LP file. lp_format.py knows its sections."""
+
+cimport cython
+from libc.math cimport INFINITY, isinf
+
+from milpround_cli.formats._lp_tokens cimport (
+    ARROW, END, EQUAL, LESS, MINUS, MORE, NAME, NUMBER, PLUS, QUADRATIC, TIMES,
+    Kind, Token, ends_line, scan, scan_label,
+)
+from milpround_cli.formats._names cimport NameTable
+from milpround_cli.formats._numbers cimport (
+    LONG, Number, NumberList, negate, parse_number, plain_number, value_at, why_no_number, widen_to_infinity,
+)
+from milpround_cli.formats._text cimport (
+    Buffer, Field, Lines, as_bytes, as_field, extend, is_digit, is_word, push_index, skip_blanks,
+)
+
+import numpy as np
+
+from milpround_cli.formats.draft import Draft, DraftColumns, DraftEntries, DraftRows, unsupported
+from milpround_cli.formats.limits import MAX_COUNT, quoted
+
+cdef enum:
+    GENERAL = 1
+    BINARY = 2
+
+cdef enum:
+    HEADER_BYTES = 80
+
+cdef Py_ssize_t max_count = MAX_COUNT
+TRUNCATED = "the file ends without End, so it may be truncated"
+
+
+cdef str show(Field field):
+    return quoted(as_bytes(field))
+
+
+cdef inline bint is_comparison(Kind kind) noexcept:
+    return kind == LESS or kind == MORE or kind == EQUAL
+
+
+cdef inline Kind turned(Kind kind) noexcept:
+    return MORE if kind == LESS else LESS if kind == MORE else kind
+
+
+cdef inline bint is_number_word(Field field) noexcept:
+    return is_word(field, b"inf") or is_word(field, b"infinity") or is_word(field, b"nan")
+
+
+@cython.final
+cdef class Statements:
+    """`token` is always the next one to use. Its text lasts only until `advance`."""
+
+    cdef Lines lines
+    cdef object remarks, match_header
+    cdef const char* place
+    cdef Token token
+    cdef Number number
+    cdef bytes long_number
+    cdef Py_ssize_t header_indent, last_column
+    cdef NameTable labels, columns
+    cdef Buffer row_labels, latest_entries, column_flags, starts, indices
+    cdef NumberList entries, cost, constant, row_lower, row_upper, lower, upper
+
+    def __cinit__(self, Lines lines not None, remarks, match_header):
+        self.lines, self.remarks, self.match_header = lines, remarks, match_header
+        self.labels, self.columns = NameTable(), NameTable()
+        self.row_labels, self.latest_entries, self.column_flags = Buffer(), Buffer(), Buffer()
+        self.starts, self.indices = Buffer(), Buffer()
+        self.entries, self.cost, self.constant = NumberList(), NumberList(), NumberList()
+        self.row_lower, self.row_upper, self.lower, self.upper = NumberList(), NumberList(), NumberList(), NumberList()
+        self.constant.fill(1, 0)
+        self.place = lines.stop
+        self.advance()
+
+    cdef int advance(self) except -1:
+        cdef const char* place = skip_blanks(self.place)
+        self.token.starts_line = False
+        while ends_line(place):
+            self.token.starts_line = True
+            if not self.lines.advance():
+                self.place = self.lines.stop
+                self.token.kind, self.token.field.text, self.token.field.length = END, self.place, 0
+                return 0
+            place = skip_blanks(self.lines.start)
+        self.place = scan(place, &self.token)
+        return 0
+
+    cdef int expected(self, str what) except -1:
+        if self.token.kind == END:
+            self.lines.fail(TRUNCATED)
+        if self.token.kind == QUADRATIC or self.token.kind == TIMES:
+            self.lines.fail(unsupported("quadratic terms"))
+        if self.token.kind == ARROW:
+            self.lines.fail(unsupported("indicator constraints"))
+        return self.lines.fail(f"expected {what}, found {show(self.token.field)}")
+
+    cdef object header(self):
+        return self.matched(self.match_header)
+
+    cdef object matched(self, match):
+        """The match of the section header that starts at the token, if one does."""
+        cdef Field word = self.token.field
+        if self.token.kind != NAME or word.length > 16 or (word.length != 4 and is_digit(word.text[word.length - 1])):
+            return None
+        found = match(word.text[:min(self.lines.stop - word.text, HEADER_BYTES)])
+        if found is None or found.end() != word.length or self.columns.find(word) < 0:
+            return found
+        # A column has the name of a section, so only its place in the line can tell.
+        if not self.token.starts_line or word.text - self.lines.start > self.header_indent:
+            return None
+        return found
+
+    def take_header(self, match):
+        """Consume a header and return its match. None if there is none."""
+        found = self.matched(match)
+        if found is not None:
+            if self.columns.find(self.token.field) >= 0:
+                text = "{} is read as the start of a section, though a column has that name"
+                self.remarks.add(text, show(self.token.field), self.lines.number)
+            if self.token.starts_line:
+                self.header_indent = self.token.field.text - self.lines.start
+            self.place = self.token.field.text + <Py_ssize_t>found.end()
+            self.advance()
+        return found
+
+    def is_at_header(self):
+        return self.header() is not None
+
+    def skip_line(self):
+        """False at the end of the file."""
+        if self.token.kind == END:
+            return False
+        self.place = self.lines.stop
+        self.advance()
+        return True
+
+    def refuse(self, what):
+        self.expected(what)
+
+    cdef int take_signs(self) except -2:
+        """1 or -1, and 0 where there is no sign."""
+        cdef int sign = 0
+        while self.token.kind == PLUS or self.token.kind == MINUS:
+            sign = (sign or 1) * (1 if self.token.kind == PLUS else -1)
+            self.advance()
+        return sign
+
+    cdef bint is_at_number(self) noexcept:
+        return self.token.kind == NUMBER or (self.token.kind == NAME and is_number_word(self.token.field))
+
+    cdef int parse(self, int sign) except -1:
+        """Put the number at the token into `number`."""
+        if not self.is_at_number():
+            self.expected("a number")
+        if not parse_number(self.token.field, &self.number):
+            self.lines.fail(why_no_number(self.token.field))
+        if self.number.form == LONG:
+            # The number must outlast its line.
+            self.long_number = as_bytes(self.token.field)
+            self.number.field = as_field(self.long_number)
+        if sign < 0:
+            negate(&self.number)
+        widen_to_infinity(&self.number)
+        return 0
+
+    cdef Py_ssize_t column(self, bint is_in_term) except -1:
+        """The column at the token. A new name makes a new column."""
+        cdef Field name = self.token.field
+        if self.token.kind != NAME:
+            self.expected("the name of a column")
+        self.last_column = self.columns.find(name) if is_in_term else self.columns.find_near(name, self.last_column)
+        if self.last_column >= 0:
+            return self.last_column
+        text = as_bytes(name)
+        if is_number_word(name) or (text.startswith(b"(") and b")" not in text) or text in (b",", b";", b"."):
+            self.expected("the name of a column")
+        if not is_in_term:
+            self.remarks.add("column {} is in no row and not in the objective", show(name), self.lines.number)
+        self.last_column = self.columns.add(name)
+        self.cost.fill(self.columns.count, 0)
+        self.lower.fill(self.columns.count, 0)
+        self.upper.fill(self.columns.count, INFINITY)
+        extend(self.column_flags, 1)[0] = 0
+        push_index(self.latest_entries, -1)
+        return self.last_column
+
+    cdef int take_coefficient(self, int sign) except -1:
+        """Read the start of a term into `number`. False if no column follows, so that it is a constant."""
+        if not self.is_at_number():
+            self.number = plain_number(-1 if sign < 0 else 1)
+            return True
+        self.parse(sign)
+        self.advance()
+        if self.token.kind == TIMES:
+            self.advance()
+        elif self.token.kind != NAME or (self.token.starts_line and self.header() is not None):
+            return False
+        self.require_finite()
+        return True
+
+    cdef int require_finite(self) except -1:
+        if isinf(self.number.value):
+            self.lines.fail("a coefficient is not a finite number (1e30 is infinite)")
+        return 0
+
+    cdef int take_label(self, Field* label) except -1:
+        """True if a label is at the token. The caller must use it, then `advance`."""
+        cdef const char* after = scan_label(self.token.field.text, label)
+        if after != NULL:
+            self.place = after
+        return after != NULL
+
+    def read_objective(self):
+        cdef Field label
+        cdef Py_ssize_t column
+        if self.header() is None and self.take_label(&label):
+            self.advance()
+        cdef int sign = self.take_signs() or self.header() is None
+        while sign:
+            if self.take_coefficient(sign):
+                column = self.column(True)
+                self.cost.add(column, &self.number)
+                self.advance()
+            else:
+                self.require_finite()
+                self.constant.add(0, &self.number)
+            sign = self.take_signs()
+        if self.header() is None:
+            self.expected("+, - or Subject To")
+
+    def read_rows(self, bint are_cuts):
+        cdef Py_ssize_t row
+        cdef Number free_lower = plain_number(-INFINITY), free_upper = plain_number(INFINITY)
+        while self.header() is None:
+            row = self.start_row()
+            self.read_row(row)
+            if are_cuts:
+                self.remarks.add("user cuts are left out: they are no constraints")
+                self.row_lower.put(row, &free_lower)
+                self.row_upper.put(row, &free_upper)
+
+    cdef Py_ssize_t start_row(self) except -1:
+        cdef Field label
+        cdef Py_ssize_t row = self.row_lower.count
+        if row >= max_count:
+            self.lines.fail(f"there are more rows than the limit of {MAX_COUNT}")
+        if self.take_label(&label):
+            if self.labels.find(label) >= 0:
+                self.lines.fail(f"the row {show(label)} is declared twice")
+            push_index(self.row_labels, self.labels.add(label))
+            self.advance()
+        else:
+            push_index(self.row_labels, -1)
+        push_index(self.starts, self.entries.count)
+        self.row_lower.fill(row + 1, -INFINITY)
+        self.row_upper.fill(row + 1, INFINITY)
+        return row
+
+    cdef int read_row(self, Py_ssize_t row) except -1:
+        cdef Py_ssize_t first = self.entries.count
+        cdef Kind left = END, right
+        if not is_comparison(self.token.kind) and not self.take_terms(first):
+            if self.entries.count > first or not is_comparison(self.token.kind):
+                self.refuse_constant()
+            if not self.is_before_last_number():
+                left = self.token.kind
+                self.remarks.add("a row with two sides is read as a ranged row; most solvers refuse it", "", self.lines.number)
+                self.set_side(self.row_lower, self.row_upper, row, turned(left))
+                self.advance()
+                if not self.take_terms(first) or not is_comparison(self.token.kind):
+                    self.refuse_constant()
+        right = self.token.kind
+        if not is_comparison(right):
+            self.expected("+, -, <=, >= or =")
+        if left != END and (left != right or left == EQUAL):
+            self.lines.fail("a row with two sides needs <= twice, or >= twice")
+        self.advance()
+        self.parse(self.take_signs())
+        self.set_side(self.row_lower, self.row_upper, row, right)
+        self.advance()
+        cdef Field label
+        if not self.token.starts_line and scan_label(self.token.field.text, &label) == NULL and self.header() is None:
+            self.expected("the end of the row after the number on its right")
+        return 0
+
+    cdef int is_before_last_number(self) except -1:
+        """True for a row with no terms, written as `0 <= 5`."""
+        cdef Token token
+        cdef const char* place = skip_blanks(self.place)
+        if place[0] in b"+-":
+            place = skip_blanks(place + 1)
+        if self.number.value != 0 or ends_line(place):
+            return False
+        return ends_line(skip_blanks(scan(place, &token))) and token.kind == NUMBER
+
+    cdef int refuse_constant(self) except -1:
+        if self.token.kind == END or self.token.kind == QUADRATIC:
+            self.expected("")
+        return self.lines.fail("a constant stands on the left-hand side of a row; move it to the right")
+
+    cdef int take_terms(self, Py_ssize_t first) except -1:
+        """Add terms to the row whose entries start at `first`. False where a constant, now in `number`, ends them."""
+        cdef Py_ssize_t column, earlier
+        cdef int sign = self.take_signs() or 1
+        while sign:
+            if not self.take_coefficient(sign):
+                return False
+            column = self.column(True)
+            earlier = (<int*>self.latest_entries.data)[column]
+            if earlier >= first:
+                self.entries.add(earlier, &self.number)
+            elif self.entries.count >= max_count:
+                self.lines.fail(f"there are more nonzeros than the limit of {MAX_COUNT}")
+            else:
+                (<int*>self.latest_entries.data)[column] = <int>self.entries.count
+                push_index(self.indices, column)
+                self.entries.append(&self.number)
+            self.advance()
+            sign = self.take_signs()
+        return True
+
+    cdef int set_side(self, NumberList lower, NumberList upper, Py_ssize_t index, Kind comparison) except -1:
+        if isinf(self.number.value) and comparison != (LESS if self.number.value > 0 else MORE):
+            self.lines.fail("no number can meet this infinite side (1e30 is infinite)")
+        if comparison != LESS:
+            lower.put(index, &self.number)
+        if comparison != MORE:
+            upper.put(index, &self.number)
+        return 0
+
+    def read_bounds(self):
+        while self.header() is None:
+            self.read_bound()
+
+    cdef int read_bound(self) except -1:
+        cdef Kind left = END, right
+        if self.token.kind != NAME or self.is_at_number():
+            self.parse(self.take_signs())
+            self.advance()
+            left = self.token.kind
+            if not is_comparison(left):
+                self.expected("<=, >= or = in a bound")
+            self.advance()
+        cdef Py_ssize_t column = self.column(False)
+        if left != END:
+            self.set_side(self.lower, self.upper, column, turned(left))
+        self.advance()
+        right = self.token.kind
+        if is_comparison(right):
+            if left != END and (left != right or left == EQUAL):
+                self.lines.fail("a bound with two sides needs <= twice, or >= twice")
+            self.advance()
+            self.parse(self.take_signs())
+            self.set_side(self.lower, self.upper, column, right)
+            self.advance()
+        elif left == END:
+            if not is_word(self.token.field, b"free"):
+                self.expected(f"<=, >=, = or free after {show(self.columns.get(column))}")
+            self.number = plain_number(-INFINITY)
+            self.lower.put(column, &self.number)
+            negate(&self.number)
+            self.upper.put(column, &self.number)
+            self.advance()
+        return 0
+
+    def read_integers(self, bint are_binary):
+        cdef Py_ssize_t column
+        while self.header() is None:
+            column = self.column(False)
+            self.column_flags.data[column] |= BINARY if are_binary else GENERAL
+            self.advance()
+
+    def finish(self):
+        """Call it once, after the last section."""
+        rows = DraftRows(self.row_names(), self.row_lower.release(), self.row_upper.release())
+        columns = self.finish_columns()
+        push_index(self.starts, self.entries.count)
+        by_row = DraftEntries(self.starts.release(np.int32), self.indices.release(np.int32), self.entries.release())
+        return Draft(rows, columns, by_row.transposed(self.columns.count), self.constant.release())
+
+    cdef NameTable row_names(self):
+        """A row with no label is R and its number, with underscores where a label has taken that."""
+        cdef NameTable names = NameTable()
+        cdef Py_ssize_t row, label
+        if self.labels.count == self.row_lower.count:
+            return self.labels
+        for row in range(self.row_lower.count):
+            label = (<int*>self.row_labels.data)[row]
+            if label >= 0:
+                names.add(self.labels.get(label))
+                continue
+            name = f"R{row + 1}".encode()
+            while self.labels.find(as_field(name)) >= 0:
+                name += b"_"
+            names.add(as_field(name))
+        return names
+
+    cdef object finish_columns(self):
+        cdef Number zero = plain_number(0), one = plain_number(1)
+        cdef Py_ssize_t column
+        cdef double low, high
+        for column in range(self.columns.count):
+            low, high = value_at(self.lower, column), value_at(self.upper, column)
+            if self.column_flags.data[column] & BINARY:
+                if low < 0 or 1 < high < INFINITY:
+                    self.remarks.add("the bounds of the binary column {} are cut to 0 and 1", show(self.columns.get(column)))
+                if low < 0:
+                    self.lower.put(column, &zero)
+                if high > 1:
+                    self.upper.put(column, &one)
+            if low == 0 and high < 0:
+                text = "column {} has a negative upper bound and the lower bound 0, so no point is feasible"
+                self.remarks.add(text, show(self.columns.get(column)))
+            self.column_flags.data[column] = self.column_flags.data[column] != 0
+        is_integer = self.column_flags.release(np.bool_)
+        return DraftColumns(self.columns, self.cost.release(), self.lower.release(), self.upper.release(), is_integer)
