@@ -2,18 +2,23 @@
 
 import numpy as np
 
+from milpround_cli.agents.tiles import Tiles as TileArrays
+
 from milpround_cli.agents._sweep cimport (
     TILE,
-    Entries,
     Team,
+    Tile,
+    Tiles,
     ascend,
-    entries_of,
+    first_tile,
     gather,
     halpern_step,
+    next_tile,
     scatter,
     team_run,
     team_start,
     team_stop,
+    view_of,
 )
 
 
@@ -24,41 +29,49 @@ cdef class Lockstep:
     alone, so the iterates do not depend on the number of threads.
     """
 
-    cdef object columns
-    cdef Entries matrix
+    cdef object tiles
+    cdef Tiles matrix
     cdef const int[::1] column_slices, row_slices
     cdef const double[::1] cost, lower, upper, column_scale, row_lower, row_upper, row_scale
     cdef const double[::1] anchor, dual_anchor, anchor_activity
     cdef double[::1] offset, offset_activity, multipliers, stepped, dual_stepped, errors
     cdef double[:, ::1] sums
     cdef double primal_step, dual_step, share
-    cdef bint is_recorded
+    cdef bint is_recorded, is_measured, has_one_box
     cdef readonly long long age
 
     def __init__(self, columns, rows, column_slices, row_slices):
-        self.columns, self.matrix = columns, entries_of(columns)
+        self.tiles = TileArrays.of(columns.entries, column_slices)
+        self.matrix = view_of(self.tiles)
         self.cost, self.column_scale = columns.cost, columns.scale
-        self.lower, self.upper = columns.lower, columns.upper
+        self.set_box(columns.lower, columns.upper)
         self.row_lower, self.row_upper, self.row_scale = rows.lower, rows.upper, rows.scale
         self.column_slices, self.row_slices = column_slices, row_slices
         self.sums = np.zeros((len(column_slices) - 1, len(rows.lower)))
         self.errors = np.zeros(len(column_slices) + len(row_slices) - 2)
+        self.offset, self.stepped = np.zeros((2, len(columns.cost)))
+        self.multipliers, self.dual_stepped, self.offset_activity = np.zeros((3, len(rows.lower)))
 
     def set_box(self, lower, upper):
         self.lower, self.upper = lower, upper
+        # Then the first tile's bounds serve all, and stay in the cache.
+        self.has_one_box = np.all(lower == lower[:1]) and np.all(upper == upper[:1])
 
     def restart(self, point, multipliers, activity, double primal_step, double dual_step):
         self.anchor, self.dual_anchor, self.anchor_activity = point, multipliers, activity
-        self.stepped, self.dual_stepped, self.multipliers = point.copy(), multipliers.copy(), multipliers.copy()
-        self.offset, self.offset_activity = np.zeros(len(point)), np.zeros(len(multipliers))
+        np.copyto(np.asarray(self.stepped), point)
+        np.copyto(np.asarray(self.dual_stepped), multipliers)
+        np.copyto(np.asarray(self.multipliers), multipliers)
+        self.offset[:] = 0
+        self.offset_activity[:] = 0
         self.primal_step, self.dual_step, self.age = primal_step, dual_step, 0
 
     def last_step(self):
         """Views of the primal and dual point that the last tick's PDHG step gave."""
         return np.asarray(self.stepped), np.asarray(self.dual_stepped)
 
-    def run(self, int ticks, int threads):
-        """Returns the squared length of the last step, in the norm in which PDHG is non-expansive."""
+    def run(self, int ticks, int threads, bint measure):
+        """With `measure`, returns the squared length of the last step, in the norm in which PDHG is non-expansive."""
         cdef Team team
         cdef int tick, part
         cdef double error = 0
@@ -68,6 +81,7 @@ cdef class Lockstep:
                 self.age += 1
                 self.share = self.age / (self.age + 1.0)
                 self.is_recorded = tick == ticks - 1
+                self.is_measured = self.is_recorded and measure
                 team_run(&team, primal_task, self.column_slices.shape[0] - 1)
                 team_run(&team, dual_task, self.row_slices.shape[0] - 1)
             team_stop(&team)
@@ -76,25 +90,26 @@ cdef class Lockstep:
         return error
 
     cdef void step_columns(self, int part) noexcept nogil:
-        cdef double gradient[TILE]
+        cdef double prices[TILE]
         cdef double stepped[TILE]
         cdef double shift[TILE]
-        cdef int first = self.column_slices[part], end = self.column_slices[part + 1], count, place
+        cdef int first, box, place, end = self.column_slices[part + 1]
         cdef double move, error = 0
-        while first < end:
-            count = min(<int> TILE, end - first)
-            gather(&self.matrix, first, count, &self.cost[first], &self.multipliers[0], gradient)
+        cdef Tile tile = first_tile(self.column_slices[part], end, self.matrix.block_groups[part])
+        while tile.count:
+            first, box = tile.first, 0 if self.has_one_box else tile.first
+            gather(&self.matrix, tile, &self.multipliers[0], prices)
             halpern_step(
-                count, self.primal_step, self.share, gradient, &self.column_scale[first], &self.lower[first],
-                &self.upper[first], &self.anchor[first], &self.offset[first],
+                tile.count, self.primal_step, self.share, &self.cost[first], prices, &self.column_scale[first],
+                &self.lower[box], &self.upper[box], &self.anchor[first], &self.offset[first],
                 &self.stepped[first] if self.is_recorded else stepped, shift,
             )
-            scatter(&self.matrix, first, count, shift, &self.sums[part, 0])
-            if self.is_recorded:
-                for place in range(count):
+            scatter(&self.matrix, tile, shift, &self.sums[part, 0])
+            if self.is_measured:
+                for place in range(tile.count):
                     move = shift[place] - (self.stepped[first + place] - self.anchor[first + place])
                     error += move * move / self.column_scale[first + place]
-            first += count
+            tile = next_tile(tile, end)
         self.errors[part] = error / self.primal_step
 
     cdef void step_rows(self, int part) noexcept nogil:
@@ -116,6 +131,7 @@ cdef class Lockstep:
             move = stepped - self.multipliers[row]
             if self.is_recorded:
                 self.dual_stepped[row] = stepped
+            if self.is_measured:
                 error += move * (move / step - (shift[row] - self.offset_activity[row]))
             self.multipliers[row] = anchor + share * (stepped + move - anchor)
             self.offset_activity[row] = share * shift[row]

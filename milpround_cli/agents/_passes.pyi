@@ -1,6 +1,9 @@
 from typing import TypedDict
 
-from milpround_cli.agents.sides import Packing
+import numpy as np
+from numpy.typing import NDArray
+
+from milpround_cli.agents.tiles import Tiles
 from milpround_cli.sparse import Compressed, Floats, Indices
 
 class _Errors(TypedDict):
@@ -10,7 +13,11 @@ class _Errors(TypedDict):
     dual_value: float
 
 def equilibrate(entries: Compressed, row_factors: Floats, column_factors: Floats, by_sums: bool) -> float: ...
-def pack(entries: Compressed) -> Packing | None: ...
+def fits_single(values: Floats) -> bool: ...
+def plan_tiles(
+    entries: Compressed, blocks: Indices
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.uint8]]: ...
+def fill_tiles(tiles: Tiles, blocks: Indices) -> None: ...
 def touched_groups(
     entries: Compressed, column_blocks: Indices, row_groups: Indices, group_count: int
 ) -> tuple[Indices, Indices]: ...

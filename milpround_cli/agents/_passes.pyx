@@ -1,10 +1,11 @@
-"""Single passes over the matrix around the ticks: scaling, packing, wiring, the KKT error and the blend."""
+"""Single passes over the matrix around the ticks: scaling, tiling, wiring, the KKT error and the blend."""
 
 from libc.math cimport INFINITY, fabs, sqrt
-from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport int64_t, uint8_t
 
 import numpy as np
+
+from milpround_cli.agents._sweep cimport LANES, TILE, Tile, Tiles, first_tile, next_tile, view_of
 
 
 def equilibrate(entries, double[::1] row_factors, double[::1] column_factors, bint by_sums):
@@ -39,29 +40,86 @@ def equilibrate(entries, double[::1] row_factors, double[::1] column_factors, bi
     return farthest
 
 
-def pack(entries):
-    """Each entry as its row (under 2²⁴) and a byte into a palette. None if there are over 256 distinct values."""
-    cdef const int[::1] rows = entries.indices
-    cdef const double[::1] values = entries.values
-    packed_array, palette_array = np.empty(rows.shape[0], np.uint32), np.zeros(256)
-    cdef uint32_t[::1] packed = packed_array
-    cdef double[::1] palette = palette_array
-    cdef int[::1] table = np.full(4096, -1, np.int32)
-    cdef Py_ssize_t entry, place, count = 0
-    cdef uint64_t bits = 0
+def fits_single(const double[::1] values):
+    cdef Py_ssize_t entry = 0
     with nogil:
-        for entry in range(rows.shape[0]):
-            memcpy(&bits, &values[entry], 8)
-            place = ((bits ^ (bits >> 32)) * 0x9E3779B97F4A7C15ULL) >> 52
-            while table[place] >= 0 and palette[table[place]] != values[entry]:
-                place = (place + 1) & 4095
-            if table[place] < 0:
-                count += 1
-                if count > 256:
-                    break
-                table[place], palette[count - 1] = count - 1, values[entry]
-            packed[entry] = <uint32_t> rows[entry] << 8 | table[place]
-    return (packed_array, palette_array) if count <= 256 else None
+        while entry < values.shape[0] and fabs(values[entry]) < 1e38 and <float> values[entry] == values[entry]:
+            entry += 1
+    return entry == values.shape[0]
+
+
+def plan_tiles(entries, const int[::1] blocks):
+    """The `block_groups`, `group_starts` and `places` of `tiles.Tiles`."""
+    cdef const int[::1] starts = entries.starts
+    block_groups_array = np.concatenate([[0], np.cumsum((np.diff(blocks) + <int> LANES - 1) // <int> LANES)])
+    block_groups_array = block_groups_array.astype(np.int64)
+    cdef const int64_t[::1] block_groups = block_groups_array
+    group_starts_array = np.zeros(block_groups[blocks.shape[0] - 1] + 1, np.int64)
+    places_array = np.empty(starts.shape[0] - 1, np.uint8)
+    cdef int64_t[::1] group_starts = group_starts_array
+    cdef uint8_t[::1] places = places_array
+    cdef int order[TILE]
+    cdef int lengths[TILE]
+    cdef int block, place
+    cdef int64_t group
+    cdef Tile tile
+    with nogil:
+        for block in range(blocks.shape[0] - 1):
+            tile = first_tile(blocks[block], blocks[block + 1], block_groups[block])
+            while tile.count:
+                sort_by_length(&starts[tile.first], tile.count, order, lengths)
+                for place in range(tile.count):
+                    places[tile.first + order[place]] = place
+                    if place % LANES == 0:
+                        group = tile.group + place // LANES
+                        group_starts[group + 1] = group_starts[group] + <int64_t> LANES * lengths[place]
+                tile = next_tile(tile, blocks[block + 1])
+    return block_groups_array, group_starts_array, places_array
+
+
+cdef void sort_by_length(const int *starts, int count, int *order, int *lengths) noexcept nogil:
+    """The longest first, by insertion: neighbouring columns are mostly alike."""
+    cdef int column, place, length
+    for column in range(count):
+        place, length = column, starts[column + 1] - starts[column]
+        while place > 0 and lengths[place - 1] < length:
+            order[place], lengths[place] = order[place - 1], lengths[place - 1]
+            place -= 1
+        order[place], lengths[place] = column, length
+
+
+def fill_tiles(tiles, const int[::1] blocks):
+    cdef Tiles view = view_of(tiles)
+    cdef const int[::1] rows = tiles.entries.indices
+    cdef const double[::1] values = tiles.entries.values
+    cdef int order[TILE]
+    cdef int block, place, first, end, entry
+    cdef int64_t group, at
+    cdef double value
+    cdef Tile tile
+    with nogil:
+        for block in range(blocks.shape[0] - 1):
+            tile = first_tile(blocks[block], blocks[block + 1], view.block_groups[block])
+            while tile.count:
+                for place in range(tile.count):
+                    order[view.places[tile.first + place]] = tile.first + place
+                for place in range((tile.count + LANES - 1) // LANES * LANES):
+                    group = tile.group + place // LANES
+                    entry = view.starts[order[place]] if place < tile.count else 0
+                    end = view.starts[order[place] + 1] if place < tile.count else 0
+                    # Padding names a row of the group's first column, so it reads nothing that the block may not.
+                    first = view.starts[order[place - place % LANES]]
+                    at = view.group_starts[group] + place % LANES
+                    while at < view.group_starts[group + 1]:
+                        (<int *> view.rows)[at] = rows[entry if entry < end else first]
+                        value = values[entry] if entry < end else 0
+                        if view.singles:
+                            (<float *> view.singles)[at] = <float> value
+                        else:
+                            (<double *> view.doubles)[at] = value
+                        at += LANES
+                        entry += entry < end
+                tile = next_tile(tile, blocks[block + 1])
 
 
 def touched_groups(entries, const int[::1] column_blocks, const int[::1] row_groups, int group_count):

@@ -9,19 +9,24 @@ from libc.stdint cimport uint32_t, uint64_t
 
 import numpy as np
 
+from milpround_cli.agents.tiles import Tiles as TileArrays
+
 from milpround_cli.agents._sweep cimport (
     TILE,
-    Entries,
     Team,
+    Tile,
+    Tiles,
     ascend,
     centre_step,
     draw_turns,
-    entries_of,
+    first_tile,
     gather,
-    scatter,
+    next_tile,
+    scatter_slots,
     team_run,
     team_start,
     team_stop,
+    view_of,
 )
 
 cdef enum:
@@ -32,10 +37,10 @@ cdef enum:
 cdef class PrimalAgents:
     """Blocks of columns. An agent reads the multipliers that it is given, and writes its point and its slots."""
 
-    cdef object columns
-    cdef Entries by_row, by_slot
+    cdef object tiles
+    cdef Tiles matrix
     cdef const int[::1] blocks, block_slots, entry_slots
-    cdef const double[::1] cost, lower, upper, scale
+    cdef const double[::1] values, cost, lower, upper, scale
     cdef double[::1] points, centres, shares
     cdef long long[::1] counts
     cdef double step_size, keep, lag
@@ -43,11 +48,11 @@ cdef class PrimalAgents:
     cdef readonly object point, centre, outbox, computations
 
     def __init__(self, columns, wiring, start):
-        self.columns, self.by_row = columns, entries_of(columns)
+        self.tiles = TileArrays.of(columns.entries, wiring.column_blocks)
+        self.matrix, self.values = view_of(self.tiles), columns.entries.values
         self.cost, self.scale, self.lower, self.upper = columns.cost, columns.scale, columns.lower, columns.upper
         self.blocks, self.block_slots, self.entry_slots = wiring.column_blocks, wiring.block_slots, wiring.entry_slots
         self.row_count = wiring.row_blocks[len(wiring.row_blocks) - 1]
-        self.by_slot = Entries(self.by_row.starts, &self.entry_slots[0], self.by_row.values, NULL, NULL)
         self.point, self.centre, self.outbox = start.copy(), start.copy(), np.zeros(len(wiring.slot_rows))
         self.computations = np.zeros(self.blocks.shape[0] - 1, np.longlong)
         self.points, self.centres, self.shares, self.counts = self.point, self.centre, self.outbox, self.computations
@@ -69,18 +74,19 @@ cdef class PrimalAgents:
             self.compute(block, &multipliers[0])
 
     cdef void compute(self, int block, const double *multipliers) noexcept nogil:
-        cdef double gradient[TILE]
+        cdef double prices[TILE]
         cdef double change[TILE]
-        cdef int first = self.blocks[block], end = self.blocks[block + 1], count
-        while first < end:
-            count = min(<int> TILE, end - first)
-            gather(&self.by_row, first, count, &self.cost[first], multipliers, gradient)
+        cdef int first, end = self.blocks[block + 1]
+        cdef Tile tile = first_tile(self.blocks[block], end, self.matrix.block_groups[block])
+        while tile.count:
+            first = tile.first
+            gather(&self.matrix, tile, multipliers, prices)
             centre_step(
-                count, self.step_size, self.keep, self.lag, gradient, &self.scale[first], &self.lower[first],
-                &self.upper[first], &self.centres[first], &self.points[first], change,
+                tile.count, self.step_size, self.keep, self.lag, &self.cost[first], prices, &self.scale[first],
+                &self.lower[first], &self.upper[first], &self.centres[first], &self.points[first], change,
             )
-            scatter(&self.by_slot, first, count, change, &self.shares[0])
-            first += count
+            self.add_to_shares(first, tile.count, change)
+            tile = next_tile(tile, end)
         self.counts[block] += 1
         if self.counts[block] % REFRESH_PERIOD == 0:
             self.refresh(block)
@@ -90,8 +96,11 @@ cdef class PrimalAgents:
         for slot in range(self.block_slots[block], self.block_slots[block + 1]):
             self.shares[slot] = 0
         while first < end:
-            scatter(&self.by_slot, first, min(<int> TILE, end - first), &self.points[first], &self.shares[0])
+            self.add_to_shares(first, min(<int> TILE, end - first), &self.points[first])
             first += TILE
+
+    cdef inline void add_to_shares(self, int first, int count, const double *change) noexcept nogil:
+        scatter_slots(self.matrix.starts + first, &self.entry_slots[0], &self.values[0], count, change, &self.shares[0])
 
 
 cdef class DualAgents:

@@ -1,4 +1,4 @@
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 
 
 cdef extern from "_team.h" nogil:
@@ -11,23 +11,34 @@ cdef extern from "_team.h" nogil:
 
 
 cdef extern from "_sweep.h" nogil:
-    enum: TILE
-    ctypedef struct Entries:
+    enum:
+        TILE
+        LANES
+    ctypedef struct Tiles:
         const int *starts
         const int *rows
-        const double *values
-        const double *palette
-        const uint32_t *packed
-    void gather(
-        const Entries *matrix, int first, int count, const double *cost, const double *multipliers, double *gradient
+        const int64_t *block_groups
+        const int64_t *group_starts
+        const uint8_t *places
+        const float *singles
+        const double *doubles
+    ctypedef struct Tile:
+        int first
+        int count
+        int64_t group
+    Tile first_tile(int first, int end, int64_t group)
+    Tile next_tile(Tile tile, int end)
+    void gather(const Tiles *matrix, Tile tile, const double *multipliers, double *prices)
+    void scatter(const Tiles *matrix, Tile tile, const double *change, double *sums)
+    void scatter_slots(
+        const int *starts, const int *slots, const double *values, int count, const double *change, double *sums
     )
-    void scatter(const Entries *matrix, int first, int count, const double *change, double *sums)
     void halpern_step(
-        int count, double step, double share, const double *gradient, const double *scale, const double *lower,
-        const double *upper, const double *anchor, double *offset, double *stepped, double *shift,
+        int count, double step, double share, const double *cost, const double *prices, const double *scale,
+        const double *lower, const double *upper, const double *anchor, double *offset, double *stepped, double *shift,
     )
     void centre_step(
-        int count, double step, double keep, double lag, const double *gradient, const double *scale,
+        int count, double step, double keep, double lag, const double *cost, const double *prices, const double *scale,
         const double *lower, const double *upper, double *centre, double *point, double *change,
     )
     double ascend(double multiplier, double step, double activity, double low, double up)
@@ -37,13 +48,18 @@ cdef extern from "_sweep.h" nogil:
     )
 
 
-cdef inline Entries entries_of(columns) except *:
-    """Pointers into a `sides.Columns`, which the caller must keep alive."""
-    cdef const int[::1] starts = columns.entries.starts, rows = columns.entries.indices
-    cdef const double[::1] values = columns.entries.values, palette
-    cdef const uint32_t[::1] packed
-    cdef Entries entries = Entries(&starts[0], &rows[0], &values[0], NULL, NULL)
-    if columns.packing is not None:
-        packed, palette = columns.packing
-        entries.packed, entries.palette = &packed[0], &palette[0]
-    return entries
+cdef inline Tiles view_of(tiles) except *:
+    """Pointers into a `tiles.Tiles`, which the caller must keep alive."""
+    cdef const int[::1] starts = tiles.entries.starts, rows = tiles.rows
+    cdef const int64_t[::1] block_groups = tiles.block_groups, group_starts = tiles.group_starts
+    cdef const uint8_t[::1] places = tiles.places
+    cdef const float[::1] singles
+    cdef const double[::1] doubles
+    cdef Tiles view = Tiles(&starts[0], &rows[0], &block_groups[0], &group_starts[0], &places[0], NULL, NULL)
+    if tiles.values.itemsize == sizeof(float):
+        singles = tiles.values
+        view.singles = &singles[0]
+    else:
+        doubles = tiles.values
+        view.doubles = &doubles[0]
+    return view

@@ -23,7 +23,7 @@ typedef struct Team {
     Helper helpers[TEAM_LIMIT];
 } Team;
 
-static void team_take_tasks(Team *team) {
+static inline void team_take_tasks(Team *team) {
     for (;;) {
         PyThread_acquire_lock(team->counter, WAIT_LOCK);
         int number = team->next++;
@@ -33,7 +33,7 @@ static void team_take_tasks(Team *team) {
     }
 }
 
-static void team_serve(void *argument) {
+static inline void team_serve(void *argument) {
     Helper *helper = argument;
     for (int is_leaving = 0; !is_leaving;) {
         PyThread_acquire_lock(helper->go, WAIT_LOCK);
@@ -43,13 +43,13 @@ static void team_serve(void *argument) {
     }
 }
 
-static void team_free_locks(Helper *helper) {
+static inline void team_free_locks(Helper *helper) {
     if (helper->go) PyThread_free_lock(helper->go);
     if (helper->done) PyThread_free_lock(helper->done);
 }
 
 /* Where the system refuses a thread, the team is smaller. */
-static void team_start(Team *team, int threads, void *context) {
+static inline void team_start(Team *team, int threads, void *context) {
     team->context = context;
     team->helper_count = 0;
     team->counter = threads > 1 ? PyThread_allocate_lock() : NULL;
@@ -69,7 +69,7 @@ static void team_start(Team *team, int threads, void *context) {
 }
 
 /* Run tasks 0 to count − 1, and return when all have ended. */
-static void team_run(Team *team, Task task, int count) {
+static inline void team_run(Team *team, Task task, int count) {
     if (team->helper_count == 0 || count == 1) {
         for (int number = 0; number < count; number++) task(team->context, number);
         return;
@@ -83,7 +83,7 @@ static void team_run(Team *team, Task task, int count) {
         PyThread_acquire_lock(team->helpers[helper].done, WAIT_LOCK);
 }
 
-static void team_stop(Team *team) {
+static inline void team_stop(Team *team) {
     team_run(team, NULL, 0);
     for (int helper = 0; helper < team->helper_count; helper++) team_free_locks(&team->helpers[helper]);
     if (team->counter) PyThread_free_lock(team->counter);

@@ -55,6 +55,9 @@ class Agents(ABC):
     @abstractmethod
     def summary(self) -> AgentSummary: ...
 
+    def pause(self) -> None:  # noqa: B027
+        """No ticks are wanted until the next `advance`. Only an engine that runs by itself has to know."""
+
     def close(self) -> None:  # noqa: B027
         """Release what the engine holds outside this process."""
 

@@ -52,6 +52,8 @@ class Course:
         reason = None
         while reason is None:
             reason = self._run_round(replace(ticking, end=ticking.end - self._rounding_seconds))
+            if reason is not None:
+                self._agents.pause()
             if not self.has_run_away and (reason is not None or self._agents.ticks >= self._next_rounding):
                 self._round(reason is not None, deadline)
         return reason

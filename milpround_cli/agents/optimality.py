@@ -15,6 +15,9 @@ class Iterate(NamedTuple):
     point: Floats
     multipliers: Floats
 
+    def copy(self) -> "Iterate":
+        return Iterate(self.point.copy(), self.multipliers.copy())
+
 
 @dataclass(frozen=True)
 class Errors:

@@ -52,6 +52,13 @@ class Rule(Protocol):
         """Go on from `iterate` with a problem that differs only in its box."""
 
 
+def centre_steps(weight: float, schedule: Schedule, round_trip: float) -> Steps:
+    """A centre moves only when its agent computes, and multipliers move only once a period."""
+    pull = _CENTRE_PULL * schedule.mean_wait(schedule.comp_rate) / round_trip
+    dual = min(1.0, _DUAL_STEP * schedule.dual_period / round_trip)
+    return Steps(primal=1 / weight, dual=dual * weight, lag=1 - pull)
+
+
 class MovingCentre:
     """The fast rule under delay: the paper's regularisation, but towards a centre that follows the iterate.
 
@@ -65,12 +72,12 @@ class MovingCentre:
         self._epochs = Epochs(columns, rows)
         self._forget()
 
+    @property
+    def weight(self) -> float:
+        return self._epochs.weight
+
     def steps(self) -> Steps:
-        schedule, weight = self._schedule, self._epochs.weight
-        # A centre moves only when its agent computes, and multipliers only once a period.
-        pull = _CENTRE_PULL * schedule.mean_wait(schedule.comp_rate) / schedule.round_trip
-        dual = min(1.0, _DUAL_STEP * schedule.dual_period / schedule.round_trip)
-        return Steps(primal=1 / weight, dual=dual * weight, lag=1 - pull)
+        return centre_steps(self.weight, self._schedule, self._schedule.round_trip)
 
     def review(self, iterate: Iterate) -> Iterate | None:
         self._samples += 1
@@ -78,7 +85,7 @@ class MovingCentre:
             total += values
         if self._samples % _SAMPLES_PER_CHECK:
             return None
-        mean, last = Iterate(*(total / self._samples for total in self._totals)), Iterate(*map(np.copy, iterate))
+        mean, last = Iterate(*(total / self._samples for total in self._totals)), iterate.copy()
         errors, best = min(((measure(self.problem, one), one) for one in (mean, last)), key=lambda pair: pair[0].kkt)
         if not self._epochs.is_over(self._samples, errors.kkt):
             return None

@@ -54,13 +54,15 @@ class LockstepRun:
 
     def proceed(self, ticks: int, threads: int) -> None:
         is_first = self._kernel.age == 0
-        ticks = 1 if is_first else min(ticks, _REVIEW_PERIOD - self._kernel.age % _REVIEW_PERIOD)
-        error = math.sqrt(max(self._kernel.run(ticks, threads), 0.0))
-        self.ticks += ticks
+        until_review = 1 if is_first else _REVIEW_PERIOD - self._kernel.age % _REVIEW_PERIOD
+        is_review = ticks >= until_review
+        error = math.sqrt(max(self._kernel.run(min(ticks, until_review), threads, is_review), 0.0))
+        self.ticks += min(ticks, until_review)
         if is_first:
             self._epochs.set_first_error(error)
-        elif self._kernel.age % _REVIEW_PERIOD == 0 and self._epochs.is_over(self._kernel.age, error):
-            self._epochs.restart(self._kernel.age, self.iterate(), measure(self._problem, self.iterate()))
+        elif is_review and self._epochs.is_over(self._kernel.age, error):
+            anchor = self.iterate().copy()
+            self._epochs.restart(self._kernel.age, anchor, measure(self._problem, anchor))
             self._restart()
 
     def iterate(self) -> Iterate:
@@ -76,7 +78,7 @@ class LockstepRun:
         self._problem = problem
         self._kernel.set_box(problem.lower, problem.upper)
         point, multipliers = self.iterate()
-        self._epochs.start_over(Iterate(np.clip(point, problem.lower, problem.upper), multipliers))
+        self._epochs.start_over(Iterate(np.clip(point, problem.lower, problem.upper), multipliers.copy()))
         self._restart()
 
     def _restart(self) -> None:
@@ -126,7 +128,7 @@ class StaleRun:
     def set_box(self, problem: Problem) -> None:
         self.primal.set_box(problem.lower, problem.upper)
         np.clip(self.primal.centre, problem.lower, problem.upper, out=self.primal.centre)
-        self._rule.start_over(problem, Iterate(*map(np.copy, self.iterate())))
+        self._rule.start_over(problem, self.iterate().copy())
 
     def _take_steps(self) -> None:
         steps = self._rule.steps()

@@ -1,14 +1,12 @@
 """What the primal side knows of the columns, and the dual side of the rows.
 
-Scaling never copies the matrix. To scale a column or a row by f is to multiply its step size by f², which is its
+Scaling never changes the matrix. To scale a column or a row by f is to multiply its step size by f², which is its
 `scale`. So the iterates are always in the problem's own units.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from milpround_cli.agents import _passes
 from milpround_cli.deadline import Deadline
@@ -17,18 +15,11 @@ from milpround_cli.sparse import Compressed, Floats
 
 _RUIZ_PASSES = 10
 _RUIZ_TOLERANCE = 1.2
-_PACKED_ROW_LIMIT = 2**24
-
-
-class Packing(NamedTuple):
-    words: NDArray[np.uint32]
-    palette: Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
     entries: Compressed
-    packing: Packing | None
     cost: Floats
     lower: Floats
     upper: Floats
@@ -36,10 +27,8 @@ class Columns:
 
     @classmethod
     def of(cls, problem: Problem, scale: Floats) -> "Columns":
-        entries = problem.matrix.by_column
-        packing = _passes.pack(entries) if problem.row_count <= _PACKED_ROW_LIMIT else None
         vectors = (problem.cost, problem.lower, problem.upper, scale)
-        return cls(entries, packing, *(vector(values, problem.column_count) for values in vectors))
+        return cls(problem.matrix.by_column, *(vector(values, problem.column_count) for values in vectors))
 
     def start(self) -> Floats:
         """The point of the box nearest to zero."""
