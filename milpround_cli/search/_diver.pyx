@@ -6,8 +6,13 @@ from milpround_cli.search._conflicts cimport LearningDomain
 from milpround_cli.search._domain cimport DECISION, NONE, is_fixed
 from milpround_cli.search._kernel cimport clip
 
-cdef double DECAY = 0.95
-cdef int RESTART_UNIT = 50
+cdef double DECAY = 0.92
+cdef int RESTART_UNIT = 80
+
+
+cpdef enum Memory:
+    # Which values become targets: none, all that a backjump takes away, or those of the deepest descent so far.
+    FORGETS, LATEST, DEEPEST
 
 
 cdef long long luby(long long index) noexcept nogil:
@@ -28,7 +33,8 @@ cdef class Diver(LearningDomain):
     cdef long long bumped_at
     cdef long long restarts
     cdef long long next_restart
-    cdef bint keeps_values
+    cdef Memory memory
+    cdef int fewest_free
 
     def __init__(self, problem):
         LearningDomain.__init__(self, problem)
@@ -78,14 +84,23 @@ cdef class Diver(LearningDomain):
         if self.places[column] != NONE:
             self.rise(column, self.places[column])
 
-    cdef void backjump(self, int level) noexcept nogil:
+    cdef void remember(self, int first_change) noexcept nogil:
         cdef int change, view
+        for change in range(first_change, self.trail_size):
+            view = self.trail[change].view
+            if is_fixed(self.bound, view):
+                self.target[view >> 1] = self.bound[view & ~1]
+
+    cdef void backjump(self, int level) noexcept nogil:
+        cdef int change
         if level < self.level:
+            if self.memory == LATEST:
+                self.remember(self.level_starts[level])
+            elif self.memory == DEEPEST and self.free_count < self.fewest_free:
+                self.fewest_free = self.free_count
+                self.remember(0)
             for change in range(self.level_starts[level], self.trail_size):
-                view = self.trail[change].view
-                if self.keeps_values and is_fixed(self.bound, view):
-                    self.target[view >> 1] = self.bound[view & ~1]
-                self.offer(view >> 1)
+                self.offer(self.trail[change].view >> 1)
         LearningDomain.backjump(self, level)
 
     cdef void start_over(self) noexcept nogil:
@@ -95,6 +110,8 @@ cdef class Diver(LearningDomain):
         if self.work - self.refreshed_at > 100 * <long long>self.term_count + 10_000:
             self.refresh()
         self.restarts += 1
+        if self.restarts % 4 == 0:
+            self.fewest_free = self.column_count
         self.next_restart = self.conflicts + RESTART_UNIT * luby(self.restarts)
 
     cdef void decide(self, int view, double value) noexcept nogil:
@@ -119,16 +136,13 @@ cdef class Diver(LearningDomain):
         with nogil:
             self.start_over()
 
-    def plan(self, const int[::1] order, const double[::1] target, bint keeps_values):
-        """Take the free columns in `order`, or as they stand if that is None, and each to its target.
-
-        With `keeps_values`, a value that a backjump takes away becomes the column's target.
-        """
+    def plan(self, const int[::1] order, const double[::1] target, Memory memory):
+        """Take the free columns in `order`, or as they stand if that is None, and each to its target."""
         cdef int column
         if order is not None:
             self._set_order(order)
         self.next_restart = self.conflicts + RESTART_UNIT
-        self.keeps_values = keeps_values
+        self.memory, self.fewest_free = memory, self.column_count
         for column in range(self.column_count):
             self.target[column] = target[column]
 
@@ -144,14 +158,13 @@ cdef class Diver(LearningDomain):
                 self.enqueue(objective)
                 self.settle()
 
-    def dive(self, long long work, long long conflicts):
-        """Go on until all integer columns are fixed, which gives True, or `work` or `conflicts` more are spent."""
+    def dive(self, long long work):
+        """Go on until all integer columns are fixed, which gives True, or `work` is spent."""
         cdef int column
         cdef double value
         work += self.work
-        conflicts += self.conflicts
         with nogil:
-            while self.free_count and not self.is_empty and self.work < work and self.conflicts < conflicts:
+            while self.free_count and not self.is_empty and self.work < work:
                 if self.conflicts >= self.next_restart or self.trail_size > self.trail_room + 2 * self.column_count:
                     self.start_over()
                 while is_fixed(self.bound, 2 * self.heap[0]):

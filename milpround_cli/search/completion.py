@@ -13,13 +13,16 @@ from milpround_cli.sparse import Floats
 
 # On larger LPs, HiGHS's presolve saves more than the last basis does.
 _WARM_NONZEROS = 20_000
+# With more rows, the interior point method seldom wins.
+_INTERIOR_ROWS = 15_000
 
 
 class Completion:
     def __init__(self, problem: Problem, clock: Clock) -> None:
         self._clock = clock
         self._units = 0.4
-        self._is_interior = False
+        self._timeouts = 0
+        self._was_infeasible = False
         self._problem = problem
         by_column = problem.matrix.by_column
         self._rows = np.zeros(problem.row_count, dtype=bool)
@@ -33,18 +36,21 @@ class Completion:
         """The LP's outcome in the whole problem's terms. Rows without a continuous column are not looked at.
 
         A dive that has come this far deserves its LP, so the budget is not the dive's. Each time that it runs out,
-        it grows, and the other of simplex and the interior point method gets the next try.
+        it grows, and simplex and the interior point method take turns.
         """
         problem, budget = self._problem, self._clock.budget(self._units)
         integers = np.where(problem.is_integer, point, 0.0)
         shift = problem.matrix.times(integers)
         self._simplex.set_sides((problem.row_lower - shift)[self._rows], (problem.row_upper - shift)[self._rows])
-        if not self._is_warm:
+        # The next ray comes soonest from the basis of the last.
+        if not self._is_warm and not self._was_infeasible:
             self._simplex.set_basis(None)
         outcome = self._simplex.run(budget)
+        self._was_infeasible = outcome.status == "infeasible"
         if outcome.status == "stopped":
-            self._units, self._is_interior = 3 * self._units, not self._is_interior
-            self._simplex.configure({"solver": "ipm" if self._is_interior else "simplex"})
+            self._units, self._timeouts = max(3.0, 1.5 * self._units), self._timeouts + 1
+            is_interior = (self._timeouts + (np.count_nonzero(self._rows) > _INTERIOR_ROWS)) % 2
+            self._simplex.configure({"solver": "ipm" if is_interior else "simplex"})
         if outcome.status == "infeasible":
             ray = self._simplex.infeasibility_ray(budget.deadline())
             return Outcome("infeasible", None, None if ray is None else self._selection.restore_multipliers(ray))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from milpround_cli.search._diver import Diver
+from milpround_cli.search._diver import Diver, Memory
 from milpround_cli.search._walker import Style
 from milpround_cli.search.clock import Budget
 from milpround_cli.search.local_search import LocalSearch
@@ -14,7 +14,6 @@ from milpround_cli.search.workspace import Workspace
 from milpround_cli.sparse import Floats, Indices
 
 STAGE = "dive"
-_MANY = 2**62
 
 
 def in_slices(step: Callable[[Indices, int], int], diver: Diver, order: Indices, budget: Budget) -> bool:
@@ -47,8 +46,8 @@ class Dives:
         """One dive without a cutoff. Whatever it ends at, feasible or not, a local search takes further."""
         workspace, diver = self._workspace, self._workspace.free_diver
         diver.restart()
-        diver.plan(*plan, False)
-        point = self._descend(diver, plan.target, budget.part(0.5), stage, conflicts=200 + len(plan.order) // 10)
+        diver.plan(*plan, Memory.FORGETS)
+        point = self._descend(diver, plan.target, budget.part(0.6), stage)
         if point is None and not diver.is_empty:
             order = np.concatenate([plan.order, np.flatnonzero(~workspace.problem.is_integer)], dtype=np.int32)
             if in_slices(lambda columns, work: diver.force(columns, plan.target, work), diver, order, budget):
@@ -62,23 +61,24 @@ class Dives:
         self._learning_turns += 1
         guide = workspace.guide if turn % 2 else None
         plan = blind_plan(workspace, turn // 2) if guide is None else guided_plan(workspace, guide, turn // 2)
-        order: Indices | None = plan.order if turn % 4 < 2 else None
+        order = plan.order if turn % 5 < 3 else None
+        memories = (Memory.LATEST, Memory.DEEPEST) if workspace.point is None else (Memory.FORGETS, Memory.LATEST)
         while budget.is_open():
             target = plan.target if workspace.point is None else workspace.point
             diver = workspace.strict_diver()
-            diver.plan(order, target, workspace.point is None or turn % 2 == 0)
+            diver.plan(order, target, memories[(turn + 1) // 2 % 2])
             before, order = workspace.objective, None
-            if self._descend(diver, target, budget, STAGE, conflicts=_MANY) is None:
+            if self._descend(diver, target, budget, STAGE) is None:
                 break
             if workspace.objective == before:
                 diver.refute_decisions()
 
-    def _descend(self, diver: Diver, target: Floats, budget: Budget, stage: str, conflicts: int) -> Floats | None:
+    def _descend(self, diver: Diver, target: Floats, budget: Budget, stage: str) -> Floats | None:
         """Dive to a feasible point and hand it in."""
-        workspace, last_conflict = self._workspace, diver.conflicts + conflicts
-        while budget.is_open() and diver.conflicts < last_conflict and not diver.is_empty:
+        workspace = self._workspace
+        while budget.is_open() and not diver.is_empty:
             work = diver.work
-            is_complete = diver.dive(budget.slice(), last_conflict - diver.conflicts)
+            is_complete = diver.dive(budget.slice())
             workspace.clock.charge(diver.work - work)
             if is_complete:
                 point = np.clip(target, *diver.box())

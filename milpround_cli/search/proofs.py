@@ -15,7 +15,7 @@ from milpround_cli.bounds.dual_bound import dual_bound, proves_infeasible
 from milpround_cli.incumbent import Incumbent
 from milpround_cli.model import Model, Problem, exact
 from milpround_cli.results import Proof
-from milpround_cli.search._diver import Diver
+from milpround_cli.search._diver import Diver, Memory
 from milpround_cli.search.clock import Budget, Clock
 from milpround_cli.search.objective import objective_step
 from milpround_cli.search.simplex import Simplex
@@ -86,12 +86,12 @@ class Prover:
         if problem is None:
             return
         diver, best = Diver(problem), self._incumbent.point
-        diver.plan(None, problem.lower if best is None else best, True)
+        diver.plan(None, problem.lower if best is None else best, Memory.LATEST)
         if best is not None:
             diver.set_cutoff(float(problem.cost @ best) - 1)
         while not diver.is_empty and budget.is_open():
             work = diver.work
-            if diver.dive(budget.slice(), 2**62):
+            if diver.dive(budget.slice()):
                 point = diver.box()[0]
                 if not self._incumbent.offer(point, "dive"):
                     return

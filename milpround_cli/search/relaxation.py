@@ -25,7 +25,7 @@ class Relaxation:
         self._workspace = workspace
         self._threads = threads
         self._on_multipliers = on_multipliers
-        self._basis: Any = None
+        self.basis: Any = None
 
     @cached_property
     def _agents(self) -> FastSolver:
@@ -60,14 +60,14 @@ class Relaxation:
         outcome = self.simplex.run(budget)
         self.status = outcome.status
         if outcome.status == "optimal":
-            self._basis = self.simplex.basis()
+            self.basis = self.simplex.basis()
             self._publish(outcome)
             if outcome.point is not None and len(self._workspace.integers) == 0:
                 self._workspace.offer(outcome.point, STAGE)
 
     def rewind(self) -> None:
         """Put simplex back at the relaxation's optimum."""
-        self.simplex.set_basis(self._basis)
+        self.simplex.set_basis(self.basis)
 
     def _publish(self, outcome: Outcome) -> None:
         workspace = self._workspace

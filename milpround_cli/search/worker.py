@@ -17,6 +17,7 @@ from milpround_cli.search.plans import start_plan
 from milpround_cli.search.polish import solve_by_dives, solve_by_highs
 from milpround_cli.search.portfolio import Heuristic, Portfolio
 from milpround_cli.search.presolve import Presolved
+from milpround_cli.search.pump import Pump
 from milpround_cli.search.relaxation import Relaxation
 from milpround_cli.search.workspace import Workspace
 from milpround_cli.sparse import Floats
@@ -146,7 +147,8 @@ class Worker:
             Heuristic("completion", lambda _: complete_best(workspace), 0, 0, 3, is_uncompleted),
             Heuristic(local_search.STAGE, walks[Style.CHAIN].run, 0.15, 3, 1.5),
             Heuristic(dive.STAGE, self._lp_dives.run, 1.0, 3, 2, lambda: is_leader and is_guided()),
-            Heuristic(dive.STAGE, self._dives.learn, 0.15, 3, 0.7, can_dive),
+            Heuristic(dive.STAGE, Pump(workspace, lp, self._dives).run, 0.5, 2, 0.3, lambda: lp.status == "optimal"),
+            Heuristic(dive.STAGE, self._dives.learn, 0.25, 5, 0.7, can_dive),
             Heuristic(dive.STAGE, self._dives.guided, 0.15, 2, 0.7, is_guided),
             Heuristic(dive.STAGE, self._dives.blind, 0.1, 1, 0.1, can_dive),
             Heuristic(local_search.STAGE, walks[Style.TIGHT].run, 0.08, 0.5, 0.3),

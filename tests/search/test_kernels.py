@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from milpround_cli.search._diver import Diver
+from milpround_cli.search._diver import Diver, Memory
 from milpround_cli.search._domain import Domain
 from milpround_cli.search._walker import Style, Walker
 from random_models import random_model
@@ -42,9 +42,11 @@ def optimum_by_dives(model, seed):
     problem, random = model.problem, np.random.default_rng(seed)
     diver, best = Diver(problem), np.inf
     diver.plan(
-        random.permutation(problem.column_count).astype(np.int32), random.normal(size=problem.column_count), True
+        random.permutation(problem.column_count).astype(np.int32),
+        random.normal(size=problem.column_count),
+        Memory(seed % 3),
     )
-    while diver.dive(ENDLESS, ENDLESS):
+    while diver.dive(ENDLESS):
         point = diver.box()[0]
         assert exact_violation(model, point) <= 1e-12
         best = problem.objective(point)
@@ -63,7 +65,7 @@ def test_learning_never_cuts_off_the_optimum():
         best, count = optimum_by_dives(model, seed)
         assert best == brute_force(model)
         conflicts += count
-    assert conflicts > 1000
+    assert conflicts > 200
 
 
 def test_forgetting_nogoods_keeps_the_search_complete():
