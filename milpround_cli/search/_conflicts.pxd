@@ -17,5 +17,6 @@ cdef class LearningDomain(WatchedDomain):
                           double assumed) noexcept nogil
     cdef void blame_reason(self, int reason, int moment) noexcept nogil
     cdef void blame_causes(self, int change) noexcept nogil
+    cdef void blame_decisions(self) noexcept nogil
     cdef void learn(self) noexcept nogil
     cdef void settle(self) noexcept nogil

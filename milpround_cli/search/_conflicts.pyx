@@ -5,9 +5,10 @@ This is the first-implication-point scheme of SAT solvers, with explanations mad
 
 import numpy as np
 
+from libc.limits cimport LLONG_MAX
 from libc.math cimport INFINITY
 
-from milpround_cli.search._domain cimport DECISION, NONE, Change, Side, Term
+from milpround_cli.search._domain cimport DECISION, NONE, Change, Side, Term, long_work
 from milpround_cli.search._nogoods cimport Condition, Nogood, WatchedDomain
 
 # In a longer nogood, bounds give way to their single causes, which many of them share.
@@ -68,6 +69,7 @@ cdef class LearningDomain(WatchedDomain):
             change, bound = self.latest[terms[entry].view], self.bound[terms[entry].view]
             while change >= moment:
                 change, bound = self.trail[change].previous, self.trail[change].before
+                self.work += 4
             excess += terms[entry].value * (assumed if terms[entry].view == skipped else bound)
         self.work += 2 * count
         if excess <= 0 and skipped == NONE:
@@ -118,13 +120,24 @@ cdef class LearningDomain(WatchedDomain):
         elif self.trail[change].reason != DECISION:
             self.blame_reason(self.trail[change].reason, change)
 
+    cdef void blame_decisions(self) noexcept nogil:
+        cdef int level
+        self.conflicts += 1
+        self.blamed_count = 0
+        for level in range(self.level):
+            self.blame(self.level_starts[level])
+
     cdef void learn(self) noexcept nogil:
         """Turn the blamed changes into a nogood, jump back to where it bites, and apply it."""
         cdef Condition* learned = self.conditions + self.condition_count
         cdef int index, size = 0, levels = 0, last_level = -1, return_level = 0
         cdef bint is_traced
+        cdef long long patience = self.work + long_work(self.term_count)
         cdef Change* change
         while self.blamed_count:
+            if self.work > patience:
+                self.blame_decisions()
+                size, levels, last_level, return_level, patience = 0, 0, -1, 0, LLONG_MAX
             index = self.latest_blamed()
             change = self.trail + index
             if not self.is_integer[change.view >> 1]:
@@ -162,6 +175,7 @@ cdef class LearningDomain(WatchedDomain):
     cdef void settle(self) noexcept nogil:
         """Propagate and learn until nothing fails, or nothing is left."""
         cdef int conflict
+        cdef long long patience = self.work + long_work(self.term_count)
         while not self.is_empty:
             conflict = self.propagate()
             if conflict == NONE:
@@ -170,6 +184,8 @@ cdef class LearningDomain(WatchedDomain):
             if self.level:
                 self.blame_reason(conflict, self.trail_size)
             self.learn()
+            if self.work > patience:
+                self.backjump(0)
 
     def refute(self, const int[::1] columns, const double[::1] values, double limit):
         """Learn from a valid inequality values·x[columns] ≤ limit. Gives False if the bounds do not violate it."""
@@ -189,10 +205,7 @@ cdef class LearningDomain(WatchedDomain):
 
     def refute_decisions(self):
         """Learn that the decisions cannot all stand."""
-        cdef int level
         with nogil:
-            self.conflicts += 1
-            for level in range(self.level):
-                self.blame(self.level_starts[level])
+            self.blame_decisions()
             self.learn()
             self.settle()

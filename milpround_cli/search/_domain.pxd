@@ -79,3 +79,8 @@ cdef class Domain(Kernel):
 
 cdef inline bint is_fixed(const double* bound, int view) noexcept nogil:
     return bound[view] + bound[view ^ 1] >= 0
+
+
+cdef inline long long long_work(int term_count) noexcept nogil:
+    """What one step may cost before it must cut corners, so that the clock is seen in time."""
+    return min(20 * <long long>term_count, 30_000_000) + 200_000

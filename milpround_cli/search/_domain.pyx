@@ -251,7 +251,7 @@ cdef class Domain(Kernel):
         cdef Side* side
         cdef Term* term
         cdef Term* end
-        self.patience = self.work + 20 * <long long>self.term_count + 100_000
+        self.patience = self.work + long_work(self.term_count)
         while self.queue_size:
             index = self.queue[self.queue_head]
             self.queue_head = self.queue_head + 1 if self.queue_head + 1 < self.side_count else 0
