@@ -1,5 +1,6 @@
 """The agents as the LP solver of `check` and `bounds`, for problems that are too large for simplex."""
 
+from functools import partial
 from typing import Any
 
 from milpround_cli.lp import Outcome
@@ -11,6 +12,6 @@ def first_order_solver(threads: int) -> FirstOrder:
         # Most models never get here, and so save the agents' import.
         from milpround_cli.agents.first_order import solve_first_order
 
-        return solve_first_order(*arguments, **(keywords | {"threads": threads}))
+        return partial(solve_first_order, threads=threads)(*arguments, **keywords)
 
     return solve

@@ -29,7 +29,11 @@ BROKEN = "NAME broken\nROWS\n N obj\n L row\nCOLUMNS\n x obj 1 nowhere 2\nRHS\nE
 def market_split(with_slack=True, rows=8, columns=70):
     """No search ends on this. With slack, zero is a point but the gap stays open; without, no point turns up."""
     numbers = random.Random(1)
-    lines = ["Minimize", " obj: " + (" + ".join(f"s{row}" for row in range(rows)) if with_slack else "x0"), "Subject To"]
+    lines = [
+        "Minimize",
+        " obj: " + (" + ".join(f"s{row}" for row in range(rows)) if with_slack else "x0"),
+        "Subject To",
+    ]
     for row in range(rows):
         weights = [numbers.randrange(1, 10_000) for _ in range(columns)]
         terms = [f"{weight} x{column}" for column, weight in enumerate(weights)] + [f"s{row}"] * with_slack

@@ -34,7 +34,9 @@ def test_the_comparison_ignores_numbers_and_nothing_else():
     assert missing_lines("b\na", "a\nb") == ["a"]
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.name
+)
 def test_examples(page, tmp_path):
     shutil.copytree(INSTANCES, tmp_path / "instances")
     blocks = BLOCK.findall(page.read_text("utf-8"))

@@ -21,7 +21,7 @@ _REPORTS_SUFFIX = r"(?i)\.(jsonl?|ndjson)" + _PACKED
 def stem(path: str) -> str:
     """The file name without its format and compression."""
     name = "stdin" if path == "-" else os.path.basename(path)
-    return re.sub(r"(?i)(\.(mps|lp))?" + _PACKED, "", name, count=1).lstrip(".") or "model"
+    return re.sub(r"(?i)(\.(mps|lp))?" + _PACKED, "", name, count=1).lstrip(".")
 
 
 def open_input(path: str, arguments: CommandLine, deadline: Deadline, *, must_record: bool) -> Task[CommandLine]:

@@ -46,7 +46,11 @@ def require_distinct_outputs(arguments: ModelArguments) -> None:
     for flag, path in outputs.items():
         # A run may go on from its own solution file.
         require_apart(path, arguments.input_paths() + ([start] if start and flag != "-o" else []))
-    if arguments.resume is not None and arguments.output is not None and Destination(arguments.output).is_standard_output:
+    if (
+        arguments.resume is not None
+        and arguments.output is not None
+        and Destination(arguments.output).is_standard_output
+    ):
         raise InputError("--resume needs solutions that stay, so -o must name a file or a folder")
     for first, second in combinations(outputs, 2):
         one, other = outputs[first], outputs[second]
@@ -64,8 +68,9 @@ class FileNames:
         self._last_numbers: dict[str, int] = {}
 
     def next_for(self, model_path: str) -> str:
-        base = "".join(letter if letter.isprintable() else "_" for letter in stem(model_path))
-        base = base.encode()[:_MAX_STEM_BYTES].decode(errors="ignore")
+        # The way through bytes makes a name the same in every locale.
+        base = stem(model_path).encode(errors="surrogateescape")[:_MAX_STEM_BYTES].decode(errors="ignore")
+        base = "".join(letter if letter.isprintable() else "_" for letter in base) or "model"
         # Some file systems take upper and lower case for the same.
         name, number = base, self._last_numbers.get(base.casefold(), 1)
         while name.casefold() in self._last_numbers:
@@ -73,7 +78,7 @@ class FileNames:
             name = f"{base}-{number}"
         self._last_numbers[name.casefold()] = 1
         self._last_numbers[base.casefold()] = number
-        return os.path.join(self._folder, name + self._suffix)
+        return os.path.join(self._folder, os.fsdecode((name + self._suffix).encode()))
 
 
 class Placement:

@@ -40,7 +40,9 @@ class Printer:
             terminal.tell("error", report["error"]["message"])
         if self._suite is not None and arguments.junit is not None:
             # Folders and reports name inputs that the command line does not.
-            require_apart(arguments.junit, [*filter(None, (report["model"]["absolute_path"], report.get("solution_file")))])
+            require_apart(
+                arguments.junit, [*filter(None, (report["model"]["absolute_path"], report.get("solution_file")))]
+            )
             self._suite.add(report)
         if arguments.json:
             terminal.show(report_line(report), self._stream)

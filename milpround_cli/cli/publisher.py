@@ -19,13 +19,14 @@ _EXACT_INTEGERS_UP_TO = 2**53
 
 
 class Publisher:
-    def __init__(self, destination: Destination | None) -> None:
+    def __init__(self, destination: Destination | None, is_quiet: bool) -> None:
         self._destination = destination
         self._point: Floats | None = None
         self._text = b""
         self._objective: float | None = None
         self._is_written = False
-        self._has_warned = False
+        self._is_quiet = is_quiet
+        self._failures = 0
         self._seconds_per_write = 0.0
         self._next_write = 0.0
 
@@ -55,9 +56,10 @@ class Publisher:
         try:
             self.write()
         except InputError as error:
-            if not self._has_warned:
+            self._failures += 1
+            # A run that ends before a second try gets the last write's error alone.
+            if self._failures == 2 and not self._is_quiet:
                 terminal.tell("warning", f"{error}; the search goes on, and will try again")
-            self._has_warned = True
         self._seconds_per_write = time.monotonic() - start
         self._next_write = time.monotonic() + max(_PAUSE_SECONDS, _PAUSE_PER_SECOND_SPENT * self._seconds_per_write)
 

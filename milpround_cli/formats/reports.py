@@ -108,7 +108,16 @@ def _parse(text: str) -> Report:
         holder = (report.get(parent) or {}) if parent else report
         if not isinstance(holder.get(name), types):
             raise InputError(f"the report's '{field}' is missing or of the wrong type")
+    if not all(map(_is_path, (report["model"]["path"], report["model"].get("absolute_path") or ""))):
+        raise InputError("the report's model has no valid path")
     return report
+
+
+def _is_path(text: str) -> bool:
+    try:
+        return b"\0" not in text.encode(errors="surrogateescape")
+    except UnicodeError:
+        return False
 
 
 def _refuse_constant(text: str) -> NoReturn:

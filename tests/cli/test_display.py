@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from commandline import finish, run, shell, start, write_files
 from milpround_cli.cli.terminal import printable
 
-ROW = "\x1b[2J[red]<&]]>‮\x07"
+ROW = "\x1b[2J[red]<&]]>\u202e\x07"
 HOSTILE = f"NAME\nROWS\n N obj\n G {ROW}\nCOLUMNS\n größe obj 1 {ROW} 1\nRHS\n rhs {ROW} 1\nENDATA\n"
 SPACES = """NAME          spaces
 ROWS
@@ -51,7 +51,7 @@ def test_any_text_becomes_printable_and_fit_for_xml(text):
 def test_names_stay_text_in_tables_and_junit_and_stay_exact_in_json():
     write_files(".", {"bad\x1b[31m.mps": HOSTILE, "zero.sol": "größe 0\n"})
     result = run("verify", "bad\x1b[31m.mps", "zero.sol", "--junit", "junit.xml")
-    shown = r"\x1b[2J[red]<&]]>‮\x07"
+    shown = r"\x1b[2J[red]<&]]>\u202e\x07"
     assert shown in result.out
     assert "\x1b" not in result.out + result.err
     assert shown in ElementTree.parse("junit.xml").find(".//failure").get("message")

@@ -116,7 +116,7 @@ def test_a_signal_ends_the_wait_for_input():
     os.mkfifo("silent")
     with start("check", "silent") as process, open("silent", "w"):
         process.send_signal(signal.SIGINT)
-        assert finish(process).code == 3
+        assert process.wait(PATIENCE) == 3
 
 
 @pytest.mark.parametrize(

@@ -134,7 +134,17 @@ def test_verify_trusts_nothing_in_a_report():
     ]
     result = run("verify", "-", "--json", stdin="\n".join(lines))
     assert result.statuses == ["feasible", "violated", "violated", "no_point"] + ["error"] * 10
-    causes = ["'z'", "repeated", "'x'", "has changed", "no such file", "schema 2", "model.path", "damaged", "no report"]
+    causes = [
+        "'z'",
+        "repeated",
+        "not a number",
+        "has changed",
+        "no such file",
+        "schema 2",
+        "model.path",
+        "damaged",
+        "no report",
+    ]
     for failure, cause in zip(result.reports[4:], [*causes, "cut off"], strict=True):
         assert cause in failure["error"]["message"]
 

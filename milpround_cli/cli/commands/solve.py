@@ -36,7 +36,8 @@ class SolveJob(Job[SolveArguments]):
 
     def __init__(self, task: Task[SolveArguments], start: float | None = None) -> None:
         super().__init__(task, start)
-        self._publisher = Publisher(None if task.solution_file is None else destination(task.solution_file))
+        output = None if task.solution_file is None else destination(task.solution_file)
+        self._publisher = Publisher(output, self.arguments.quiet)
         self._progress: Progress | None = None
         self._history: list[Improvement] = []
 
