@@ -8,7 +8,6 @@ from milpround_cli.agents.schedule import Schedule
 from milpround_cli.agents.wiring import Blocks
 from milpround_cli.bounds.parameters import PaperParameters
 from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
 from milpround_cli.model import Problem
 from milpround_cli.options import AgentOptions
 
@@ -22,8 +21,10 @@ def start_agents(
     deadline: Deadline | None = None,
 ) -> Agents:
     """Agents at tick 0, with the fast rule on `problem`, or with the paper's rule on `paper.problem`."""
-    if options.engine != "local":
-        raise InputError(f"--engine {options.engine} is not available")
+    if options.engine == "mpi":
+        from milpround_cli.agents.mpi.coordinator import start_on_ranks
+
+        return start_on_ranks(problem, options, seed, paper, deadline or Deadline())
     if paper is None:
         return FastSolver(problem, options, seed, threads, deadline)
     blocks = Blocks.of(paper.problem.matrix, options)

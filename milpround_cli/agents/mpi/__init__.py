@@ -1,0 +1,29 @@
+"""The agents on the ranks of an MPI job. Only `world` imports mpi4py, which starts MPI as it is imported."""
+
+from collections.abc import Callable
+
+from milpround_cli.errors import InputError
+
+_NO_MPI4PY = (
+    "--engine mpi needs mpi4py: pip install 'milpround[mpi]'. "
+    "If this machine has no MPI, 'pip install mpich' adds one, with its mpiexec"
+)
+_NO_LIBRARY = (
+    "--engine mpi found mpi4py, but no MPI library that it can load: "
+    "load your cluster's MPI module, or 'pip install mpich', which also brings mpiexec"
+)
+
+
+def launch(run: Callable[[], int]) -> int:
+    """Call `run` on rank 0, while all ranks serve the agents that it starts. Returns this rank's exit code."""
+    try:
+        import mpi4py  # noqa: F401
+    except ImportError:
+        raise InputError(_NO_MPI4PY) from None
+    try:
+        from mpi4py import MPI  # noqa: F401
+    except (ImportError, RuntimeError):
+        raise InputError(_NO_LIBRARY) from None
+    from milpround_cli.agents.mpi.world import run_job
+
+    return run_job(run)

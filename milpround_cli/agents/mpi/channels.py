@@ -1,0 +1,96 @@
+"""One-way channels between neighbours. No call blocks, and a newer message replaces one that has not been used."""
+
+from enum import IntEnum
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from milpround_cli.sparse import Floats, Indices
+
+_FAREWELL = -1.0  # in place of the clock, in a channel's last message
+
+
+class Tag(IntEnum):
+    ORDER = 1
+    REPORT = 2
+    SHARES = 3
+    MULTIPLIERS = 4
+
+
+class Request(Protocol):
+    def Test(self) -> bool: ...
+
+
+class Communicator(Protocol):
+    def Isend(self, buffer: Floats, rank: int, tag: int, /) -> Request: ...
+
+    def Irecv(self, buffer: Floats, rank: int, tag: int, /) -> Request: ...
+
+
+class Stamp(NamedTuple):
+    """What precedes the values of a message."""
+
+    clock: float  # the job's tick, as the sender knows it
+    version: float  # the sender's own count of ticks
+    echo: float  # the version of the receiver's values from which these were computed
+
+
+_HEADER = len(Stamp._fields)
+
+
+class Outlet:
+    """Sends `source[places]`. One message is under way at a time, so a slow receiver has no queue to work off."""
+
+    def __init__(self, network: Communicator, rank: int, tag: Tag, source: Floats, places: slice | Indices) -> None:
+        self._network, self._rank, self._tag = network, rank, int(tag)
+        self._source, self._places = source, places
+        self._message = np.zeros(_HEADER + len(source[places]))
+        self._request: Request | None = None
+        self._unsent: Stamp | None = None
+
+    def send(self, stamp: Stamp) -> None:
+        self._unsent = stamp
+        self.flush()
+
+    def close(self) -> None:
+        self.send(Stamp(_FAREWELL, 0, 0))
+
+    def flush(self) -> None:
+        if self._unsent is not None and self._is_free():
+            self._message[:_HEADER], self._message[_HEADER:] = self._unsent, self._source[self._places]
+            self._request, self._unsent = self._network.Isend(self._message, self._rank, self._tag), None
+
+    @property
+    def is_drained(self) -> bool:
+        return self._unsent is None and self._is_free()
+
+    def _is_free(self) -> bool:
+        return self._request is None or self._request.Test()
+
+
+class Inlet:
+    """Holds a copy of a neighbour's values, and beside it the newest message that has arrived since."""
+
+    def __init__(self, network: Communicator, rank: int, tag: Tag, length: int, uses: int) -> None:
+        self._network, self._rank, self._tag = network, rank, int(tag)
+        self._held, self._arrived, self._landing = np.zeros((3, _HEADER + length))
+        self._request = network.Irecv(self._landing, rank, self._tag)
+        self.stamp = Stamp(0, 0, 0)
+        self.uses = uses  # how many ticks the held copy has served
+        self.has_news = self.is_drained = False
+
+    @property
+    def values(self) -> Floats:
+        return self._held[_HEADER:]
+
+    def poll(self) -> None:
+        while not self.is_drained and self._request.Test():
+            if self._landing[0] == _FAREWELL:
+                self.is_drained = True
+            else:
+                self._arrived, self._landing, self.has_news = self._landing, self._arrived, True
+                self._request = self._network.Irecv(self._landing, self._rank, self._tag)
+
+    def deliver(self) -> None:
+        self._held, self._arrived, self.has_news, self.uses = self._arrived, self._held, False, 0
+        self.stamp = Stamp(*self._held[:_HEADER].tolist())

@@ -1,0 +1,123 @@
+"""The life of an MPI job. Rank 0 runs the command, and serves its own share of the agents on a second thread."""
+
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from mpi4py import MPI
+from mpi4py.util import pkl5
+
+from milpround_cli.agents.mpi.channels import Request, Tag
+from milpround_cli.agents.mpi.coordinator import Ranks
+from milpround_cli.agents.mpi.orders import Exit, Order, Report
+from milpround_cli.agents.mpi.server import serve
+from milpround_cli.agents.mpi.waiting import Backoff
+from milpround_cli.deadline import Deadline
+from milpround_cli.errors import InputError
+
+_LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+_EXIT_SECONDS = 3
+_LATENESS = 1 / 8
+_ERROR = 2
+
+_network = MPI.COMM_WORLD
+# Pickles whose arrays travel as they lie in memory, and may pass 2 GB.
+_orders = pkl5.Intracomm(_network)
+
+
+class World(Ranks):
+    def __init__(self) -> None:
+        super().__init__(_network.size)
+        self._under_way: list[Any] = []  # a request keeps its buffer alive
+
+    def send(self, rank: int, order: Order) -> None:
+        self._forget_completed()
+        self._under_way += _orders.isend(order, rank, Tag.ORDER)
+
+    def expect(self, rank: int, report: Report) -> Request:
+        request = _network.Irecv(report.message, rank, Tag.REPORT)
+        self._under_way.append(request)
+        return request
+
+    def dismiss(self) -> list[int]:
+        """Tell all ranks to exit. Returns those that have not taken the order in time."""
+        with self.lock:
+            self.vacate()
+            self.is_open = False
+        silent = {rank: _orders.issend(Exit(), rank, Tag.ORDER) for rank in range(self.count)}
+        deadline, backoff = Deadline.after(_EXIT_SECONDS), Backoff(_LATENESS)
+        while (silent or self._under_way) and not deadline.expired():
+            backoff.wait()
+            silent = {rank: request for rank, request in silent.items() if not request.test()[0]}
+            self._forget_completed()
+        return list(silent)
+
+    def _forget_completed(self) -> None:
+        MPI.Request.Testsome(self._under_way)
+        self._under_way = [request for request in self._under_way if request]
+
+
+def run_job(run: Callable[[], int]) -> int:
+    """Only rank 0 passes on the command's exit code, so that a launcher has one failure to tell of."""
+    code = 0
+    try:
+        _require_working_mpi()
+    except InputError:
+        MPI.Finalize()
+        raise
+    if _network.rank == 0:
+        code = _lead(run)
+    else:
+        _serve()
+    MPI.Finalize()
+    return code
+
+
+def _require_working_mpi() -> None:
+    launched = next((os.environ[name] for name in _LAUNCHER_SIZES if name in os.environ), "1")
+    if _network.size == 1 and launched != "1":
+        raise InputError(
+            f"{launched} processes were launched, but MPI sees each of them alone: use the mpiexec of the library "
+            f"that mpi4py loads ({MPI.get_vendor()[0]}), or srun with the --mpi option that fits it"
+        )
+    if MPI.Query_thread() < MPI.THREAD_MULTIPLE:
+        raise InputError("--engine mpi needs an MPI library with MPI_THREAD_MULTIPLE, such as 'pip install mpich'")
+
+
+def _lead(run: Callable[[], int]) -> int:
+    Ranks.current = world = World()
+    server = threading.Thread(target=_serve, daemon=True)
+    server.start()
+    code = _ERROR
+    try:
+        code = run()
+    finally:
+        if world.dismiss():
+            _abort("warning", "a rank does not answer, so the job is ended by force; the result stands", code)
+        server.join()
+    return code
+
+
+def _serve() -> None:
+    try:
+        serve(_next_order, _network)
+    except Exception as error:
+        if os.environ.get("MILPROUND_TRACEBACK"):
+            traceback.print_exc()
+        cause = "ran out of memory" if isinstance(error, MemoryError) else f"failed ({type(error).__name__}: {error})"
+        # Its neighbours would wait for it for ever.
+        _abort("error", f"rank {_network.rank} {cause}", _ERROR)
+
+
+def _next_order() -> Order | None:
+    return _orders.recv(None, 0, Tag.ORDER) if _network.Iprobe(0, Tag.ORDER) else None
+
+
+def _abort(kind: str, message: str, code: int) -> None:
+    with suppress(OSError):
+        print(f"milpround: {kind}: {message}", file=sys.stderr, flush=True)
+    _network.Abort(code)

@@ -1,0 +1,99 @@
+"""The MPI engine's own ranks and coordinator in one process, on a network whose timing a test chooses."""
+
+import heapq
+import pickle
+import random
+from collections import defaultdict, deque
+
+from milpround_cli.agents.mpi.coordinator import Ranks
+from milpround_cli.agents.mpi.orders import Begin
+from milpround_cli.agents.mpi.server import Session
+
+POLL_TIME = 0.05
+
+
+class DeadlockError(AssertionError):
+    pass
+
+
+class Request:
+    def __init__(self, test):
+        self.Test = test
+
+
+class Endpoint:
+    """As in MPI, messages of one sender and tag keep their order. Unless `eager`, a send waits for its receiver."""
+
+    def __init__(self, world, rank):
+        self.world, self.rank = world, rank
+
+    def Isend(self, buffer, rank, tag):
+        world = self.world
+        message = {
+            "arrival": world.now + (0 if rank == self.rank else world.latency * world.chance.uniform(0, 2)),
+            "values": buffer.copy() if world.eager else buffer,
+            "taken": False,
+        }
+        world.queues[self.rank, rank, tag].append(message)
+        world.routes.add((self.rank, rank, tag))
+        return Request(lambda: world.eager or message["taken"])
+
+    def Irecv(self, buffer, rank, tag):
+        queue, taken = self.world.queues[rank, self.rank, tag], []
+
+        def test():
+            if not taken and queue and queue[0]["arrival"] <= self.world.now:
+                taken.append(queue.popleft())
+                buffer[:], taken[0]["taken"] = taken[0]["values"], True
+            return bool(taken)
+
+        return Request(test)
+
+
+class SimulatedRanks(Ranks):
+    """Rank r takes about `tick_times[r]` for a tick. Time passes while the coordinator waits for a report."""
+
+    def __init__(self, tick_times, latency=0.0, eager=False, seed=0):
+        super().__init__(len(tick_times))
+        self.tick_times, self.latency, self.eager = list(tick_times), latency, eager
+        self.chance, self.now = random.Random(seed), 0.0
+        self.queues, self.routes = defaultdict(deque), set()
+        self.sessions, self.parts = {}, {}
+        self._turns, self._last_step = [], 0.0
+
+    def send(self, rank, order):
+        order = pickle.loads(pickle.dumps(order))
+        if isinstance(order, Begin):
+            self.sessions[rank], self.parts[rank] = Session(order, Endpoint(self, rank)), order.part
+            heapq.heappush(self._turns, (self.now, rank))
+        else:
+            self.sessions[rank].obey(order)
+
+    def expect(self, rank, report):
+        request = Endpoint(self, 0).Irecv(report.message, rank, 2)
+
+        def wait():
+            self._last_step = self.now
+            while not request.Test():
+                self.take_turn()
+                if self.now > self._last_step + 10 * (max(self.tick_times) + self.latency):
+                    raise DeadlockError([session.rank.clock for session in self.sessions.values()])
+            return True
+
+        return Request(wait)
+
+    def take_turn(self):
+        """A primal step takes nearly all of a tick's time, which passes before its messages leave."""
+        self.now, rank = heapq.heappop(self._turns)
+        session, start = self.sessions[rank], self.now
+        duration = self.tick_times[rank] * (0.9 if session.rank.is_between_ticks else 0.1)
+        duration *= self.chance.uniform(0.9, 1.1)
+        lengths = {route: len(queue) for route, queue in self.queues.items() if route[0] == rank}
+        if session.work():
+            self._last_step = start
+            for route, queue in self.queues.items():
+                if route[0] == rank and len(queue) > lengths.get(route, 0):
+                    queue[-1]["arrival"] += duration
+        else:
+            duration = POLL_TIME
+        heapq.heappush(self._turns, (start + duration, rank))
