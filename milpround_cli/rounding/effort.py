@@ -13,7 +13,7 @@ from milpround_cli.sparse import Floats
 LARGE = 200_000
 # Loading and presolving cost HiGHS about this many passes over the matrix.
 _SETUP_PASSES = 30
-_MOST_ITERATIONS = 2**31 - 1
+MOST_ITERATIONS = 2**31 - 1
 
 
 class FirstOrder(Protocol):
@@ -47,5 +47,5 @@ class Effort:
         size = problem.row_count + problem.column_count + 1
         left = self.work - _SETUP_PASSES * (problem.matrix.nonzeros + size)
         # An iteration prices a share of the matrix and passes over a few vectors.
-        iterations = int(min(left / (size + problem.matrix.nonzeros / 4), _MOST_ITERATIONS))
+        iterations = int(min(left / (size + problem.matrix.nonzeros / 4), MOST_ITERATIONS))
         return {"simplex_iteration_limit": iterations} if iterations > 0 else None

@@ -15,8 +15,9 @@ from milpround_cli.rounding.results import Bracket, CheckResult, SlaterSummary
 from milpround_cli.rounding.slater import SlaterPoint, is_equality
 from milpround_cli.rounding.xi_min import XiRange
 
-# Once the verdict is known, each further LP gets this much work: some seconds.
-_DETAIL_WORK = 2e9
+# Once the verdict is known, each further LP gets this much work: seconds after a yes, a moment after a no.
+_WORK_AFTER_YES = 2e9
+_WORK_AFTER_NO = 2e6
 _MARGIN = 1e-7
 _MAY_BE_FEASIBLE = "The model may still be feasible: `milpround solve` does not need granularity."
 
@@ -26,7 +27,7 @@ def check(model: Model, xi: float | None, deadline: Deadline, first_order: First
     location = locate(model, xi, deadline, effort)
     if location.granular is None:
         return _result(location, location.xi_range)
-    effort = effort.at_most(_DETAIL_WORK)
+    effort = effort.at_most(_WORK_AFTER_YES if location.granular else _WORK_AFTER_NO)
     known = _narrowed(location, deadline.share(0.8), effort)
     if not location.granular:
         columns = tuple(model.column_names[column] for column in location.inner.blocking_columns.tolist())
@@ -70,7 +71,7 @@ def _narrowed(location: Location, deadline: Deadline, effort: Effort) -> XiRange
     if known.is_closed or len(inner.blocking_columns) or len(inner.reduction.violated_rows):
         return known
     if effort.first_order_for(inner.problem) is None:
-        return xi_min.by_simplex(inner, deadline, effort).joined(known)
+        return xi_min.by_simplex(inner, known, deadline, effort)
     return xi_min.by_agents(inner, known, deadline, effort) if location.granular else known
 
 

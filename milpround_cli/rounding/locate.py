@@ -24,7 +24,8 @@ from milpround_cli.verify import is_feasible
 
 # More slack is welcome but not needed, so the LP for it gets only this much work.
 _WIDENING_WORK = 1e9
-_BLAME_SHARE = 1e-7
+_BLAME_SHARE = 1e-9
+_CANCELLED = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +61,8 @@ def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | 
     if found is None:
         return Location(None, inner, xi_range=known)
 
-    known = known.joined(found)
-    if known.lower <= LARGEST_XI:
-        known = xi_min.by_simplex(widest, deadline, effort).joined(known)
-    if known.lower > LARGEST_XI:
+    known = _settled(widest, known.joined(found), deadline, effort)
+    if known.lower >= LARGEST_XI:
         return Location(False, inner, xi_range=known, blocking_rows=_blamed(model, inner, known.multipliers))
     if xi is not None:
         raise InputError(_xi_too_small(xi, known))
@@ -125,6 +124,17 @@ def verified_rounding(model: Model, inner: InnerSet, point: Floats, deadline: De
     return rounded if is_feasible(model, rounded) else None
 
 
+def _settled(widest: InnerSet, known: XiRange, deadline: Deadline, effort: Effort) -> XiRange:
+    """One inner set is empty. Narrow ξ_min until it shows whether all are."""
+    if known.lower < LARGEST_XI:
+        known = xi_min.by_simplex(widest, known, deadline, effort, LARGEST_XI)
+    if known.lower < LARGEST_XI and not known.is_closed:
+        # On a badly scaled model the plain LP may succeed where the one with an excess fails.
+        last = _any_point(widest, deadline, effort)
+        return known.joined(last) if isinstance(last, XiRange) else known
+    return known
+
+
 def _any_point(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
     """Without a cost, presolve often decides by itself."""
     settings = effort.simplex_settings(inner.problem)
@@ -137,7 +147,8 @@ def _any_point(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoi
     if outcome.status != "infeasible":
         return None
     ray = solver.infeasibility_ray(deadline)
-    return XiRange(inner.xi if ray is None else max(inner.xi, xi_min.multiplier_limit(inner, ray)), multipliers=ray)
+    lower = 0.0 if ray is None else xi_min.multiplier_limit(inner, ray, _CANCELLED)
+    return XiRange(max(inner.xi, lower), multipliers=ray)
 
 
 def _confirmed(model: Model, location: Location, deadline: Deadline) -> Location:

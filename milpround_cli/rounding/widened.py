@@ -12,11 +12,10 @@ from milpround_cli.sparse import Compressed, Floats, Indices, Matrix
 class Widened:
     problem: Problem
     origins: Indices  # the original row behind each of its rows
-    row_count: int  # how many of the original rows the caller knows
 
     def fold(self, multipliers: Floats) -> Floats:
         """One multiplier for each original row."""
-        return np.bincount(self.origins, multipliers, self.row_count)[: self.row_count].astype(np.float64)
+        return np.bincount(self.origins, multipliers).astype(np.float64)
 
 
 def widen(problem: Problem, rates: Floats, *, cost: float, lower: float, upper: float) -> Widened:
@@ -25,7 +24,7 @@ def widen(problem: Problem, rates: Floats, *, cost: float, lower: float, upper: 
     is_split = has_upper & np.isfinite(problem.row_lower) & (rates != 0)
     matrix = problem.matrix
     if is_split.any():
-        matrix = stack(matrix, matrix.select(is_split, np.ones(problem.column_count, bool)))
+        matrix = _stack(matrix, matrix.select(is_split, np.ones(problem.column_count, bool)))
     column = np.concatenate([np.where(has_upper, -rates, rates), rates[is_split]])
     rows = np.flatnonzero(column).astype(np.int32)
     starts, indices, values = matrix.by_column
@@ -45,10 +44,10 @@ def widen(problem: Problem, rates: Floats, *, cost: float, lower: float, upper: 
         is_integer=np.zeros(problem.column_count + 1, bool),
     )
     origins = np.concatenate([np.arange(problem.row_count), np.flatnonzero(is_split)]).astype(np.int32)
-    return Widened(widened, origins, problem.row_count)
+    return Widened(widened, origins)
 
 
-def stack(top: Matrix, bottom: Matrix) -> Matrix:
+def _stack(top: Matrix, bottom: Matrix) -> Matrix:
     first, second = top.by_column, bottom.by_column
     places = first.starts[1:][second.owners()]
     entries = Compressed(

@@ -7,19 +7,21 @@ import numpy as np
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.lp import Solver
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import MOST_ITERATIONS, Effort
 from milpround_cli.rounding.inner_set import InnerSet
 from milpround_cli.rounding.lagrangian import admissible, lagrangian
 from milpround_cli.rounding.slater import (
-    TOLERANCE,
     as_slater_point,
     cheap_slater_point,
     wide_point_by_agents,
 )
-from milpround_cli.rounding.widened import Widened, stack, widen
-from milpround_cli.sparse import Compressed, Floats, Matrix
+from milpround_cli.rounding.widened import widen
+from milpround_cli.sparse import Floats
 
 _CLOSED = 1e-9
+_NO_EXCESS = 1e-11
+_TIGHT = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+_NEWTON_STEPS = 60
 _BISECTIONS = 12
 _FIRST_ORDER_RUNS = 4
 
@@ -53,17 +55,24 @@ def row_limit(inner: InnerSet) -> float:
     return float(max((need[rho > 0] / (rho + omega)[rho > 0]).max(initial=0.0), crossing.max(initial=0.0)))
 
 
-def multiplier_limit(inner: InnerSet, multipliers: Floats) -> float:
-    """A proven lower bound on ξ_min: the least ξ at which the multipliers' sum of the rows has a point in the box."""
+def multiplier_limit(inner: InnerSet, multipliers: Floats, tolerance: float = 0.0) -> float:
+    """A lower bound on ξ_min: the least ξ at which the multipliers' sum of the rows has a point in the box.
+
+    Coefficients of that sum that cancel to within `tolerance` count as zero. Without one, the bound is a proof.
+    """
     problem = replace(inner.problem, cost=np.zeros(len(inner.columns)), constant=0.0)
     multipliers = admissible(problem, multipliers)
-    combined = lagrangian(problem, multipliers)
-    excess = combined.minimum(problem.lower, problem.upper)
-    # The excess is linear in ξ, and falls at this rate.
-    rate = float(np.abs(multipliers) @ inner.reduction.omega + np.abs(combined.reduced_costs)[problem.is_integer].sum())
-    if rate == 0:
+    combined, is_kept = lagrangian(problem, multipliers), np.ones(problem.column_count, bool)
+    if tolerance:
+        sizes = problem.matrix.with_values(np.abs(problem.matrix.by_column.values)).transposed_times(
+            np.abs(multipliers)
+        )
+        is_kept = np.abs(combined.reduced_costs) > tolerance * sizes
+    excess = combined.minimum(np.where(is_kept, problem.lower, 0.0), np.where(is_kept, problem.upper, 0.0))
+    slope = _slope(inner, np.abs(multipliers), multipliers)
+    if slope == 0:
         return math.inf if excess > 0 else 0.0
-    return max(0.0, inner.xi + excess / rate)
+    return max(0.0, inner.xi + excess / slope)
 
 
 def point_limit(inner: InnerSet, point: Floats) -> XiRange:
@@ -107,24 +116,50 @@ def cheap_range(inner: InnerSet, point: Floats, deadline: Deadline) -> XiRange:
     return known
 
 
-def by_simplex(inner: InnerSet, deadline: Deadline, effort: Effort) -> XiRange:
+def by_simplex(
+    inner: InnerSet, known: XiRange, deadline: Deadline, effort: Effort, enough: float = math.inf
+) -> XiRange:
+    """Solve Problem FP by Newton's method from below, until ξ_min is known or above `enough`.
+
+    At a fixed ξ an LP finds the least excess of the rows, which is convex and piecewise linear in ξ. As one LP,
+    Problem FP would have two more rows for each integer column, and takes simplex far longer.
+    """
     settings = effort.simplex_settings(inner.problem)
     if settings is None or deadline.expired():
-        return XiRange()
-    widened = feasibility_problem(inner)
-    tight = {"primal_feasibility_tolerance": TOLERANCE / 100, "dual_feasibility_tolerance": TOLERANCE / 10}
-    solver = Solver(widened.problem, settings={**(effort.simplex_settings(widened.problem) or settings), **tight})
-    outcome = solver.solve(deadline)
-    if outcome.status == "infeasible":
-        ray = solver.infeasibility_ray(deadline)
-        return XiRange(math.inf, math.inf, None, None if ray is None else widened.fold(ray))
-    multipliers = None if outcome.multipliers is None else widened.fold(outcome.multipliers)
-    if outcome.status == "optimal" and outcome.point is not None:
-        xi = max(0.0, float(outcome.point[-1]))
-        return XiRange(xi, xi, outcome.point[:-1], multipliers)
-    if multipliers is None:
-        return XiRange()
-    return XiRange(multiplier_limit(inner, multipliers), multipliers=multipliers)
+        return known
+    iterations = int(settings.get("simplex_iteration_limit", MOST_ITERATIONS))
+    solver = None
+    for _ in range(_NEWTON_STEPS):
+        trial = inner.at(known.lower)
+        widened = widen(trial.problem, inner.reduction.rho + inner.reduction.omega, cost=1.0, lower=0.0, upper=math.inf)
+        solver = solver or Solver(widened.problem, settings=_TIGHT)
+        solver.set_box(widened.problem.lower, widened.problem.upper)
+        solver.set_sides(widened.problem.row_lower, widened.problem.row_upper)
+        solver.configure({"simplex_iteration_limit": iterations})
+        outcome = solver.solve(deadline)
+        iterations -= outcome.iterations
+        if outcome.status == "infeasible":
+            ray = solver.infeasibility_ray(deadline)
+            return XiRange(math.inf, math.inf, None, None if ray is None else widened.fold(ray))
+        if outcome.status != "optimal" or outcome.point is None or outcome.multipliers is None:
+            break
+        excess, multipliers = float(outcome.point[-1]), widened.fold(outcome.multipliers)
+        if excess <= _NO_EXCESS:
+            return XiRange(trial.xi, trial.xi, outcome.point[:-1], known.multipliers)
+        slope = _slope(inner, widened.fold(np.abs(outcome.multipliers)), multipliers)
+        if slope <= _NO_EXCESS:
+            return XiRange(math.inf, math.inf, None, multipliers)
+        known = known.joined(XiRange(trial.xi + excess / slope, multipliers=multipliers))
+        if known.is_closed or known.lower > enough or iterations <= 0:
+            break
+    return known
+
+
+def _slope(inner: InnerSet, weights: Floats, multipliers: Floats) -> float:
+    """How fast the excess of a sum of rows falls as ξ moves the sides and the box. `weights` are its sides' shares."""
+    problem = inner.problem
+    reduced_costs = problem.matrix.transposed_times(multipliers)
+    return float(weights @ inner.reduction.omega + np.abs(reduced_costs[problem.is_integer]).sum())
 
 
 def by_agents(inner: InnerSet, known: XiRange, deadline: Deadline, effort: Effort) -> XiRange:
@@ -142,22 +177,3 @@ def by_agents(inner: InnerSet, known: XiRange, deadline: Deadline, effort: Effor
         if known.is_closed or known.upper - known.lower > 0.9 * width:
             break
     return known
-
-
-def feasibility_problem(inner: InnerSet) -> Widened:
-    """Problem FP. The bounds of integer columns move with ξ, so they become rows."""
-    base = inner.at(0.0).problem
-    is_moving = base.is_integer & (np.isfinite(base.lower) | np.isfinite(base.upper))
-    count = int(np.count_nonzero(is_moving))
-    starts = np.concatenate([[0], np.cumsum(is_moving)]).astype(np.int32)
-    identity = Matrix(count, Compressed(starts, np.arange(count, dtype=np.int32), np.ones(count)))
-    problem = replace(
-        base,
-        matrix=stack(base.matrix, identity),
-        row_lower=np.concatenate([base.row_lower, base.lower[is_moving]]),
-        row_upper=np.concatenate([base.row_upper, base.upper[is_moving]]),
-        lower=np.where(is_moving, -np.inf, base.lower),
-        upper=np.where(is_moving, np.inf, base.upper),
-    )
-    rates = np.concatenate([inner.reduction.omega, np.ones(count)])
-    return replace(widen(problem, rates, cost=1.0, lower=row_limit(inner), upper=math.inf), row_count=base.row_count)
