@@ -4,7 +4,6 @@ import math
 import os
 from dataclasses import fields as fields_in
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from milpround_cli.cli.arguments import SolveArguments
@@ -136,7 +135,10 @@ class SolveJob(Job[SolveArguments]):
         agents = {
             field.name: getattr(given, field.name) for field in fields_in(AgentOptions) if hasattr(given, field.name)
         }
-        agents["trace"] = self.task.trace_file and Path(self.task.trace_file)
+        if self.task.trace_file is not None:
+            from pathlib import Path
+
+            agents["trace"] = Path(self.task.trace_file)
         return SolveOptions(
             method=given.method,
             seed=given.seed,
