@@ -180,7 +180,7 @@ cdef str why_no_number(Field field):
         return f"the exponent of the number {quoted(text)} is beyond the limit of ±{MAX_EXPONENT}"
     if text.lower().lstrip(b"+-").startswith(b"nan"):
         return f"{quoted(text)} is NaN, not a finite number"
-    if re.fullmatch(rb"[-+]?[\d.]*,[\d.,]+([eE][-+]?\d+)?", text[:4 * MAX_DIGITS]):
+    if re.match(rb"[-+]?[\d.]*,\d", text):
         return f"{quoted(text)} is not a number: write a decimal point, and no comma"
     return f"{quoted(text)} is not a number"
 
@@ -209,6 +209,7 @@ cdef int shortest_decimal(double value, int64_t* mantissa, int* exponent) except
     else:
         significand, _, power = text.partition(b"e")
         whole, _, fraction = significand.partition(b".")
+        fraction = fraction.rstrip(b"0")
         mantissa[0], exponent[0] = int(whole + fraction), int(power or 0) - len(fraction)
     return 0
 

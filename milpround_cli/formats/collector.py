@@ -1,6 +1,8 @@
 """What the reader of any solution layout fills in."""
 
 import math
+import re
+from typing import NoReturn
 
 from milpround_cli.errors import InputError
 from milpround_cli.formats._values import Values, parse_float
@@ -8,6 +10,12 @@ from milpround_cli.formats.limits import quoted
 from milpround_cli.formats.names import name_table
 from milpround_cli.formats.points import Solution
 from milpround_cli.model import Model
+
+
+def parse_count(word: bytes) -> int:
+    if not word.isdigit() or len(word) > 10:
+        raise InputError(f"expected a count or an index, found {quoted(word)}")
+    return int(word)
 
 
 class Collector:
@@ -31,6 +39,15 @@ class Collector:
             self.stated_objective = number
         else:
             self.warnings.append(f"the stated objective {quoted(text.strip())} is not a finite number")
+
+    def refuse(self, line: bytes) -> NoReturn:
+        """Say why a line is not a column and its value."""
+        words = line.rsplit(maxsplit=1)
+        if len(words) == 2 and re.fullmatch(rb"\(obj:.*", words[1]):
+            words = words[0].rsplit(maxsplit=1)
+        if len(words) == 2 and (self.has_column(words[0]) or parse_float(words[1]) is not None):
+            self.values.assign(*words)
+        raise InputError(f"expected the name of a column and its value, found {quoted(line)}")
 
     def require_columns(self, count: int) -> None:
         if count != len(self.names):

@@ -1,5 +1,6 @@
 """Read any solver's solution file, and write our own."""
 
+import re
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -33,7 +34,7 @@ def read_solution(source: str | Path | Source, model: Model, *, deadline: Deadli
 
     with opened(source, deadline) as text:
         first = text.head().lstrip()
-        if first.startswith(b"{"):
+        if re.match(rb'\{\s*("|\}|$)', first):
             return documents.read_json(text, Collector(model))
         if first.startswith((b"<?xml", b"<CPLEXSolution", b"<!")):
             return documents.read_xml(text, Collector(model))

@@ -173,7 +173,7 @@ def _compare_entries(
     keys, places = np.unique(np.concatenate([our_keys, their_keys]), return_inverse=True)
     here = np.bincount(places[: len(our_keys)], ours.values, len(keys))
     there = np.bincount(places[len(our_keys) :], other.values[is_kept], len(keys))
-    unequal = np.flatnonzero(_unequal(here, there))
+    unequal = np.flatnonzero(_unequal(here, there) & ((there != 0) | (np.abs(here) > theirs.smallest_entry)))
     for place in unequal[:1]:
         column, row = divmod(int(keys[place]), height)
         subject = f"the coefficient of {quoted(model.column_names[column])} in row {quoted(model.row_names[row])}"

@@ -14,8 +14,8 @@ import numpy as np
 from milpround_cli.deadline import Deadline
 from milpround_cli.formats._numbers import ExactView
 from milpround_cli.formats.decimals import Listed
-from milpround_cli.formats.slices import slices
 from milpround_cli.formats.points import Solution
+from milpround_cli.formats.slices import slices
 from milpround_cli.model import Model
 from milpround_cli.sparse import Floats, Indices, Mask
 from milpround_cli.verify import _rows

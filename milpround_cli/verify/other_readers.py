@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+_HIGHS_SMALLEST_ENTRY = 1e-12  # its option goes no lower
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -23,6 +25,7 @@ class Reading:
     starts: Any
     indices: Any
     values: Any
+    smallest_entry: float = 0.0  # the reader drops what is no larger
 
 
 def read_with_highs(path: str) -> Reading:
@@ -32,7 +35,7 @@ def read_with_highs(path: str) -> Reading:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     # By default HiGHS drops tiny coefficients, refuses huge ones and takes 1e20 as infinite.
-    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("small_matrix_value", _HIGHS_SMALLEST_ENTRY)
     for option in ("large_matrix_value", "infinite_bound", "infinite_cost"):
         highs.setOptionValue(option, 1e30)
     if highs.readModel(path).name == "kError":
@@ -52,6 +55,7 @@ def read_with_highs(path: str) -> Reading:
         starts=np.array(lp.a_matrix_.start_, dtype=np.int32),
         indices=np.array(lp.a_matrix_.index_, dtype=np.int32),
         values=np.array(lp.a_matrix_.value_),
+        smallest_entry=_HIGHS_SMALLEST_ENTRY,
     )
 
 

@@ -11,8 +11,8 @@ from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError
 from milpround_cli.formats._numbers import ExactView
 from milpround_cli.formats.decimals import as_fraction
-from milpround_cli.formats.slices import slices
 from milpround_cli.formats.points import NoPoint, Solution, solution_from_point
+from milpround_cli.formats.slices import slices
 from milpround_cli.model import Model
 from milpround_cli.sparse import Floats
 from milpround_cli.verify import _rows
