@@ -27,15 +27,15 @@ class Measured:
 
 
 def measure(problem: Problem, region: Region, deadline: Deadline, effort: Effort) -> Measured:
-    relaxed = _solve(problem, deadline.share(0.45), effort)
+    relaxed = solve_roughly_if_large(problem, deadline.share(0.45), effort)
     multipliers = np.zeros(problem.row_count) if relaxed.multipliers is None else relaxed.multipliers
     bound = dual_bound(problem, multipliers, deadline)
-    inner = _solve(region.inner.problem, deadline.share(0.8), effort)
+    inner = solve_roughly_if_large(region.inner.problem, deadline.share(0.8), effort)
     is_solved = "stopped" not in (relaxed.status, inner.status)
     return Measured(_best_point(region, inner), bound, relaxed.status == "unbounded", is_solved)
 
 
-def _solve(problem: Problem, deadline: Deadline, effort: Effort) -> Outcome:
+def solve_roughly_if_large(problem: Problem, deadline: Deadline, effort: Effort) -> Outcome:
     if deadline.expired():
         return Outcome("stopped")
     first_order = effort.first_order_for(problem)

@@ -1,0 +1,71 @@
+"""One model made ready for the runs of a study, with the points that they are measured against."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from milpround_cli.agents.base import Agents
+from milpround_cli.agents.engines import start_agents
+from milpround_cli.agents.first_order import solve_first_order
+from milpround_cli.bounds.dual_bound import dual_bound
+from milpround_cli.bounds.measured import solve_roughly_if_large
+from milpround_cli.bounds.parameters import paper_parameters
+from milpround_cli.bounds.saddle import saddle_point
+from milpround_cli.deadline import Deadline
+from milpround_cli.errors import InputError
+from milpround_cli.model import Model, Problem
+from milpround_cli.options import AgentOptions
+from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.granularity import explanation
+from milpround_cli.rounding.locate import locate
+from milpround_cli.rounding.slater import is_equality
+from milpround_cli.sparse import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    agents: Agents
+    saddle_point: Floats | None
+    warnings: tuple[str, ...] = ()
+
+
+class Setting:
+    def __init__(self, model: Model, options: AgentOptions, is_paper_rule: bool, deadline: Deadline) -> None:
+        self.model, self._is_paper_rule, self._deadline = model, is_paper_rule, deadline
+        self._effort = Effort(first_order=solve_first_order)
+        location = locate(model, options.xi, deadline, self._effort)
+        if location.slater is None:
+            deadline.require_time()
+            raise InputError(f"the experiments need a granular model. {explanation(location)}")
+        self.inner, self.slater = location.inner, location.slater
+        if is_paper_rule:
+            # Parameters that cannot work must fail before the first run.
+            paper_parameters(self.inner, self.slater, options, deadline)
+        multipliers = solve_roughly_if_large(model.problem, deadline, self._effort).multipliers
+        self.dual_bound = None if multipliers is None else dual_bound(model.problem, multipliers, deadline)
+        self.optimum = self._optimum_of(self.inner.problem)
+        self._saddle_points: dict[float | None, Floats | None] = {None: self.optimum} if not is_paper_rule else {}
+
+    def start(self, options: AgentOptions, seed: int) -> Start:
+        phi = options.phi
+        if not self._is_paper_rule:
+            problem = self._tightened(phi or 0.0)
+            if phi not in self._saddle_points:
+                self._saddle_points[phi] = self._optimum_of(problem)
+            return Start(start_agents(problem, options, seed, deadline=self._deadline), self._saddle_points[phi])
+        parameters = paper_parameters(self.inner, self.slater, options, self._deadline)
+        if phi not in self._saddle_points:
+            saddle = saddle_point(parameters, self._deadline)
+            self._saddle_points[phi] = saddle.point if saddle.converged else None
+        agents = start_agents(self.inner.problem, options, seed, paper=parameters, deadline=self._deadline)
+        # A study that sets φ itself means to leave the proven range.
+        return Start(agents, self._saddle_points[phi], parameters.warnings if phi is None else ())
+
+    def _tightened(self, phi: float) -> Problem:
+        problem = self.inner.problem
+        margin = np.where(is_equality(problem), 0.0, phi * self.inner.row_norms)
+        return replace(problem, row_lower=problem.row_lower + margin, row_upper=problem.row_upper - margin)
+
+    def _optimum_of(self, problem: Problem) -> Floats | None:
+        outcome = solve_roughly_if_large(problem, self._deadline, self._effort)
+        return outcome.point if outcome.status == "optimal" else None
