@@ -3,9 +3,10 @@
 import math
 import threading
 import time
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from milpround_cli.errors import OutOfTimeError
+from milpround_cli.records import dataclass
 
 
 @dataclass(frozen=True)

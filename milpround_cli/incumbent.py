@@ -5,7 +5,6 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.model import Model
@@ -21,7 +20,6 @@ def relative_gap(objective: float, bound: float) -> float:
     return 0.0 if difference <= 1e-9 else difference / max(abs(objective), abs(bound))
 
 
-@dataclass
 class _Record:
     seconds: float = 0.0
     objective: float = math.inf

@@ -2,13 +2,13 @@
 
 import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.model import Problem
+from milpround_cli.records import dataclass
 from milpround_cli.sparse import Floats
 
 Status = Literal["optimal", "infeasible", "unbounded", "cut_off", "stopped"]

@@ -1,12 +1,13 @@
 """The immutable model as its file states it, and the plain minimisation that the solvers work on."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
+from milpround_cli.records import dataclass
 from milpround_cli.sparse import Floats, Mask, Matrix
 
 

@@ -1,8 +1,12 @@
 """What a caller may choose. `None` leaves the choice to us."""
 
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Literal
+from dataclasses import field
+from typing import TYPE_CHECKING, Literal
+
+from milpround_cli.records import dataclass
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 Method = Literal["auto", "guaranteed", "paper"]
 Engine = Literal["local", "mpi"]
@@ -23,7 +27,7 @@ class AgentOptions:
     phi: float | None = None
     gamma: float | None = None
     beta: float | None = None
-    trace: Path | None = None
+    trace: "Path | None" = None
     engine: Engine = "local"
 
 

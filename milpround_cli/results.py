@@ -1,9 +1,9 @@
 """What `solve` returns, and what it tells a watcher while it runs. Objectives are in the model's own sense."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from milpround_cli.records import dataclass
 from milpround_cli.sparse import Floats
 
 SolveStatus = Literal["optimal", "feasible", "infeasible", "unbounded", "not_granular", "no_point_found"]

@@ -46,9 +46,7 @@ def _search(findings: Findings, options: SolveOptions, deadline: Deadline, start
 
     from milpround_cli.search.team import Team
 
-    team = Team(incumbent, options, deadline)
-    if start is not None:
-        team.leader.repair_start(start)
+    team = Team(incumbent, options, deadline, start)
     with team.side_by_side():
         team.leader.seek_without_lp()
         if not team.clock.is_over():

@@ -1,6 +1,5 @@
 """A small sparse matrix. Importing `scipy.sparse` would cost more than solving most small models."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
@@ -8,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from milpround_cli import _sparse
+from milpround_cli.records import dataclass
 
 Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int32]

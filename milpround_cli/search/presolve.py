@@ -25,7 +25,7 @@ class Presolved:
     """A smaller problem over some of the original's columns."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem = _with_box(problem, problem.lower, problem.upper)
         self.is_empty = False  # it looks infeasible
         self.work = 0
         self._columns = np.arange(problem.column_count)
@@ -52,7 +52,7 @@ class Presolved:
 
 
 def presolve(problem: Problem, deadline: Deadline) -> Presolved:
-    presolved = Presolved(_with_box(problem, problem.lower, problem.upper))
+    presolved = Presolved(problem)
     for _ in range(_MOST_ROUNDS):
         size = _size(presolved.problem)
         presolved.work += 12 * size + 100_000

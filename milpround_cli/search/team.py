@@ -16,13 +16,14 @@ from milpround_cli.search.clock import Clock
 from milpround_cli.search.presolve import Presolved, presolve
 from milpround_cli.search.proofs import Prover
 from milpround_cli.search.worker import Worker
+from milpround_cli.sparse import Floats
 
 # Each further thread holds its own kernels and LPs, so their number falls as the model grows.
 _NONZEROS_ON_ALL_THREADS = 4_000_000
 
 
 class Team:
-    def __init__(self, incumbent: Incumbent, options: SolveOptions, deadline: Deadline) -> None:
+    def __init__(self, incumbent: Incumbent, options: SolveOptions, deadline: Deadline, start: Floats | None) -> None:
         problem = incumbent.model.problem
         self._incumbent = incumbent
         self._options = options
@@ -30,6 +31,8 @@ class Team:
         self._has_improving_ray = False
         self.clock = Clock(deadline, problem.matrix.nonzeros, self._is_over)
         self._prover = Prover(incumbent, self.clock)
+        if start is not None:
+            self._repair(start)
         self._take_on(problem)
 
     @property
@@ -51,13 +54,17 @@ class Team:
                 if self._incumbent.point is None:
                     self._prover.seek_infeasibility()
                 self._presolved = Presolved(problem)
-        self.leader = self._worker(self._options)
+        self.leader = self._worker(self._presolved, self._options)
         if self._presolved.problem.column_count == 0:
             self.leader.workspace.offer(np.zeros(0), "presolve")
             self.leader.workspace.is_exhausted = True
 
-    def _worker(self, options: SolveOptions) -> Worker:
-        return Worker(self._incumbent, self._presolved, options, self.clock, self._prover.raise_bound)
+    def _worker(self, presolved: Presolved, options: SolveOptions) -> Worker:
+        return Worker(self._incumbent, presolved, options, self.clock, self._prover.raise_bound)
+
+    def _repair(self, start: Floats) -> None:
+        # Presolve could drop the very columns that the start names.
+        self._worker(Presolved(self._incumbent.model.problem), self._options).repair_start(start)
 
     def relax(self) -> None:
         self.leader.relax()
@@ -80,7 +87,7 @@ class Team:
 
         def work(number: int) -> None:
             try:
-                worker = self._worker(replace(options, seed=options.seed + 7919 * number, threads=1))
+                worker = self._worker(self._presolved, replace(options, seed=options.seed + 7919 * number, threads=1))
                 worker.improve(self.leader)
                 self.leader.is_exhausted_elsewhere |= worker.is_exhausted
             except MemoryError:

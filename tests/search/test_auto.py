@@ -117,3 +117,8 @@ def test_a_point_that_misses_by_a_hair_is_mended_and_a_hopeless_one_is_not():
     assert not hand_over(incumbent, np.array([4e-7, 0.4]), "test", Deadline())
     assert hand_over(incumbent, np.array([1, 0.66667]), "test", Deadline())
     assert exact_violation(model, incumbent.point) <= 1e-9
+
+
+def test_a_partial_start_keeps_its_values_where_presolve_would_drop_them():
+    model = make_model([1, 2], [[1, 1]], 3, 3, upper=2)
+    assert solve(model, SolveOptions(first=True), Deadline(), start=np.array([1, np.nan])).point.tolist() == [1, 2]
