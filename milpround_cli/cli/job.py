@@ -105,6 +105,7 @@ class Job(Generic[CommandLine]):
             return self.unfinished(f"{cause} while {'reading the model' if self.model is None else self.activity}")
 
     def _read(self) -> Model:
+        self.deadline.require_time()  # a source that was cut short while it was opened cannot be read on
         task, arguments = self.task, self.arguments
         sense = True if arguments.maximize else False if arguments.minimize else None
         file_format: Any = arguments.format
