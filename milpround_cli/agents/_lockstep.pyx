@@ -21,6 +21,10 @@ from milpround_cli.agents._sweep cimport (
     view_of,
 )
 
+cdef enum:
+    CACHED_ENTRIES = 1_000_000
+    CACHED_ROWS = 30_000
+
 
 cdef class Lockstep:
     """Iterates are held as an anchor plus an offset, so a column that rests at its anchor adds nothing to A·z.
@@ -43,6 +47,8 @@ cdef class Lockstep:
     def __init__(self, columns, rows, column_slices, row_slices):
         self.tiles = TileArrays.of(columns.entries, column_slices)
         self.matrix = view_of(self.tiles)
+        self.matrix.exceeds_cache = len(self.tiles.rows) > CACHED_ENTRIES
+        self.matrix.has_many_rows = len(rows.lower) > CACHED_ROWS
         self.cost, self.column_scale = columns.cost, columns.scale
         self.set_box(columns.lower, columns.upper)
         self.row_lower, self.row_upper, self.row_scale = rows.lower, rows.upper, rows.scale
@@ -93,6 +99,8 @@ cdef class Lockstep:
         cdef double prices[TILE]
         cdef double stepped[TILE]
         cdef double shift[TILE]
+        cdef const double *vectors[4]
+        vectors[:] = [&self.cost[0], &self.column_scale[0], &self.anchor[0], &self.offset[0]]
         cdef int first, box, place, end = self.column_slices[part + 1]
         cdef double move, error = 0
         cdef Tile tile = first_tile(self.column_slices[part], end, self.matrix.block_groups[part])
@@ -104,7 +112,7 @@ cdef class Lockstep:
                 &self.lower[box], &self.upper[box], &self.anchor[first], &self.offset[first],
                 &self.stepped[first] if self.is_recorded else stepped, shift,
             )
-            scatter(&self.matrix, tile, shift, &self.sums[part, 0])
+            scatter(&self.matrix, tile, shift, &self.sums[part, 0], vectors)
             if self.is_measured:
                 for place in range(tile.count):
                     move = shift[place] - (self.stepped[first + place] - self.anchor[first + place])

@@ -1,7 +1,7 @@
 """Single passes over the matrix around the ticks: scaling, tiling, wiring, the KKT error and the blend."""
 
 from libc.math cimport INFINITY, fabs, sqrt
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int8_t, int64_t, uint8_t
 
 import numpy as np
 
@@ -40,12 +40,16 @@ def equilibrate(entries, double[::1] row_factors, double[::1] column_factors, bi
     return farthest
 
 
-def fits_single(const double[::1] values):
-    cdef Py_ssize_t entry = 0
+def narrowest_type(const double[::1] values):
+    """The smallest type that holds every value exactly."""
+    cdef Py_ssize_t entry = 0, count = values.shape[0], first_fraction
     with nogil:
-        while entry < values.shape[0] and fabs(values[entry]) < 1e38 and <float> values[entry] == values[entry]:
+        while entry < count and fabs(values[entry]) <= 127 and <int> values[entry] == values[entry]:
             entry += 1
-    return entry == values.shape[0]
+        first_fraction = entry
+        while entry < count and fabs(values[entry]) < 1e38 and <float> values[entry] == values[entry]:
+            entry += 1
+    return np.int8 if first_fraction == count else np.float32 if entry == count else np.float64
 
 
 def plan_tiles(entries, const int[::1] blocks):
@@ -113,10 +117,12 @@ def fill_tiles(tiles, const int[::1] blocks):
                     while at < view.group_starts[group + 1]:
                         (<int *> view.rows)[at] = rows[entry if entry < end else first]
                         value = values[entry] if entry < end else 0
-                        if view.singles:
-                            (<float *> view.singles)[at] = <float> value
+                        if view.value_size == 1:
+                            (<int8_t *> view.values)[at] = <int8_t> value
+                        elif view.value_size == 4:
+                            (<float *> view.values)[at] = <float> value
                         else:
-                            (<double *> view.doubles)[at] = value
+                            (<double *> view.values)[at] = value
                         at += LANES
                         entry += entry < end
                 tile = next_tile(tile, blocks[block + 1])

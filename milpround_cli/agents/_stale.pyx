@@ -18,6 +18,7 @@ from milpround_cli.agents._sweep cimport (
     Tiles,
     ascend,
     centre_step,
+    deliver_slots,
     draw_turns,
     first_tile,
     gather,
@@ -225,7 +226,6 @@ cdef class Network:
         cdef uint32_t acts[TILE]
         cdef int links[TILE]
         cdef int place, active = 0
-        cdef Py_ssize_t slot
         cdef const double *shares = &self.primal.shares[0]
         cdef double *activities = &self.dual.activities[0]
         draw_turns(
@@ -236,9 +236,10 @@ cdef class Network:
             links[active] = first + place
             active += acts[place]
         for place in range(active):
-            for slot in range(self.link_starts[links[place]], self.link_ends[links[place]]):
-                activities[self.slot_rows[slot]] += shares[slot] - self.held[slot]
-                self.held[slot] = shares[slot]
+            deliver_slots(
+                self.link_starts[links[place]], self.link_ends[links[place]], &self.slot_rows[0], shares,
+                &self.held[0], activities,
+            )
         return active
 
     cdef void refresh(self, int block) noexcept nogil:

@@ -20,8 +20,10 @@ cdef extern from "_sweep.h" nogil:
         const int64_t *block_groups
         const int64_t *group_starts
         const uint8_t *places
-        const float *singles
-        const double *doubles
+        const void *values
+        int value_size
+        bint exceeds_cache
+        bint has_many_rows
     ctypedef struct Tile:
         int first
         int count
@@ -29,10 +31,11 @@ cdef extern from "_sweep.h" nogil:
     Tile first_tile(int first, int end, int64_t group)
     Tile next_tile(Tile tile, int end)
     void gather(const Tiles *matrix, Tile tile, const double *multipliers, double *prices)
-    void scatter(const Tiles *matrix, Tile tile, const double *change, double *sums)
+    void scatter(const Tiles *matrix, Tile tile, const double *change, double *sums, const double **vectors)
     void scatter_slots(
         const int *starts, const int *slots, const double *values, int count, const double *change, double *sums
     )
+    void deliver_slots(int64_t at, int64_t end, const int *rows, const double *shares, double *held, double *sums)
     void halpern_step(
         int count, double step, double share, const double *cost, const double *prices, const double *scale,
         const double *lower, const double *upper, const double *anchor, double *offset, double *stepped, double *shift,
@@ -53,13 +56,8 @@ cdef inline Tiles view_of(tiles) except *:
     cdef const int[::1] starts = tiles.entries.starts, rows = tiles.rows
     cdef const int64_t[::1] block_groups = tiles.block_groups, group_starts = tiles.group_starts
     cdef const uint8_t[::1] places = tiles.places
-    cdef const float[::1] singles
-    cdef const double[::1] doubles
-    cdef Tiles view = Tiles(&starts[0], &rows[0], &block_groups[0], &group_starts[0], &places[0], NULL, NULL)
-    if tiles.values.itemsize == sizeof(float):
-        singles = tiles.values
-        view.singles = &singles[0]
-    else:
-        doubles = tiles.values
-        view.doubles = &doubles[0]
-    return view
+    cdef const uint8_t[::1] values = tiles.values.view("uint8")
+    return Tiles(
+        &starts[0], &rows[0], &block_groups[0], &group_starts[0], &places[0], &values[0], tiles.values.itemsize,
+        False, False,
+    )

@@ -28,13 +28,15 @@ class Errors:
     dual: float
 
 
-def measure(problem: Problem, iterate: Iterate) -> Errors:
+def measure(problem: Problem, iterate: Iterate, activity: Floats | None = None) -> Errors:
+    """`activity` is A·z, for a caller who has it."""
     cost, lower, upper, row_lower, row_upper = map(
         np.ascontiguousarray, (problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper)
     )
     point, multipliers = iterate
     columns = _passes.column_errors(cost, lower, upper, point, problem.matrix.transposed_times(multipliers))
-    rows = _passes.row_errors(row_lower, row_upper, problem.matrix.times(point), multipliers)
+    activity = problem.matrix.times(point) if activity is None else activity
+    rows = _passes.row_errors(row_lower, row_upper, activity, multipliers)
     objective, dual_value = float(np.sum(cost * point)), columns["dual_value"] + rows["dual_value"]
     cost_norm = math.sqrt(columns["size"])
     # Costs in tiny units must not pass for converged at once.

@@ -14,7 +14,7 @@ from milpround_cli.agents.schedule import Schedule
 from milpround_cli.agents.sides import Columns, Rows
 from milpround_cli.agents.wiring import Blocks, Wiring, equal_blocks
 from milpround_cli.model import Problem
-from milpround_cli.sparse import Indices, Matrix
+from milpround_cli.sparse import Floats, Indices, Matrix
 
 _STEP = 0.998  # PDHG needs less than 1/‖A‖, and the scaled ‖A‖ is at most 1
 _REVIEW_PERIOD = 32
@@ -50,7 +50,7 @@ class LockstepRun:
         self._epochs = Epochs(columns, rows)
         row_slices = equal_blocks(problem.row_count, min(problem.row_count // _SLICE_ROWS, _MOST_SLICES))
         self._kernel = Lockstep(columns, rows, _column_slices(problem.matrix), row_slices)
-        self._restart()
+        self._restart(problem.matrix.times(self._epochs.anchor.point))
 
     def proceed(self, ticks: int, threads: int) -> None:
         is_first = self._kernel.age == 0
@@ -62,8 +62,9 @@ class LockstepRun:
             self._epochs.set_first_error(error)
         elif is_review and self._epochs.is_over(self._kernel.age, error):
             anchor = self.iterate().copy()
-            self._epochs.restart(self._kernel.age, anchor, measure(self._problem, anchor))
-            self._restart()
+            activity = self._problem.matrix.times(anchor.point)
+            self._epochs.restart(self._kernel.age, anchor, measure(self._problem, anchor, activity))
+            self._restart(activity)
 
     def iterate(self) -> Iterate:
         return Iterate(*self._kernel.last_step())
@@ -79,11 +80,11 @@ class LockstepRun:
         self._kernel.set_box(problem.lower, problem.upper)
         point, multipliers = self.iterate()
         self._epochs.start_over(Iterate(np.clip(point, problem.lower, problem.upper), multipliers.copy()))
-        self._restart()
+        self._restart(problem.matrix.times(self._epochs.anchor.point))
 
-    def _restart(self) -> None:
+    def _restart(self, activity: Floats) -> None:
         (point, multipliers), weight = self._epochs.anchor, self._epochs.weight
-        self._kernel.restart(point, multipliers, self._problem.matrix.times(point), _STEP / weight, _STEP * weight)
+        self._kernel.restart(point, multipliers, activity, _STEP / weight, _STEP * weight)
 
 
 def _column_slices(matrix: Matrix) -> Indices:

@@ -22,14 +22,14 @@ class Tiles:
     group_starts: NDArray[np.int64]
     places: NDArray[np.uint8]  # each column's rank within its tile
     rows: Indices
-    values: NDArray[np.float32] | NDArray[np.float64]  # single precision only where it holds every value exactly
+    values: NDArray[np.generic]  # of the smallest type that holds them all exactly
 
     @classmethod
     def of(cls, entries: Compressed, blocks: Indices) -> "Tiles":
         block_groups, group_starts, places = _passes.plan_tiles(entries, blocks)
         size = int(group_starts[-1])
         rows = np.empty(size, np.int32)
-        values = np.empty(size, np.float32) if _passes.fits_single(entries.values) else np.empty(size, np.float64)
+        values = np.empty(size, _passes.narrowest_type(entries.values))
         tiles = cls(entries, block_groups, group_starts, places, rows, values)
         _passes.fill_tiles(tiles, blocks)
         return tiles
