@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 
 POLL_SECONDS = 0.05
 # Work that heeds its deadline is back well within this.
-_GRACE_SECONDS = 0.5
+_GRACE_SECONDS = 0.35
 
 
 class Background(Generic[Result]):

@@ -7,6 +7,7 @@ import numpy as np
 from milpround_cli.cli import terminal
 from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError
+from milpround_cli.formats.reports import Encoded
 from milpround_cli.formats.solutions import solution_from_text, solution_text
 from milpround_cli.model import Model
 from milpround_cli.output import Destination
@@ -15,7 +16,7 @@ from milpround_cli.verify import verify
 
 _PAUSE_SECONDS = 1.0
 _PAUSE_PER_SECOND_SPENT = 10  # so a huge model gives at most a tenth of its time to being saved
-_EXACT_INTEGERS_UP_TO = 2**53
+_PLAIN_LETTERS = bytes(range(ord(" "), ord("~") + 1)).translate(None, b'"\\') + b"\n"
 
 
 class Publisher:
@@ -39,6 +40,10 @@ class Publisher:
                 raise RuntimeError(f"the text of a point did not pass the verifier: {verdict.violations[:1]}")
             self._point, self._text, self._objective, self._is_written = point, text, verdict.objective, False
         return self._objective
+
+    def as_json(self, model: Model) -> Encoded:
+        assert self._point is not None
+        return nonzeros_as_json(model, self._point, self._text)
 
     def write(self) -> None:
         if self._destination is not None and not self._is_written:
@@ -73,11 +78,18 @@ class Publisher:
             self._destination.release_reader()
 
 
-def nonzero_values(model: Model, point: Floats) -> dict[str, int | float]:
-    """By name. JSON writes them with the digits of the solution file."""
-    columns = np.flatnonzero(point)
-    values = point[columns]
-    is_whole = model.is_integer[columns] & (np.abs(values) < _EXACT_INTEGERS_UP_TO)
-    numbers = values.astype(object)
-    numbers[is_whole] = values[is_whole].astype(np.int64).astype(object)
-    return dict(zip(map(model.column_names.__getitem__, columns.tolist()), numbers.tolist(), strict=True))
+def nonzeros_as_json(model: Model, point: Floats, text: bytes) -> Encoded:
+    """The nonzero lines of a solution's text as a JSON object, so that a report has the very digits that were verified."""
+    letters = np.frombuffer(text, np.uint8)
+    ends = np.flatnonzero(letters == ord("\n")) + 1
+    lines = letters[ends[0] :][np.repeat(point != 0, np.diff(ends))].tobytes()
+    if not lines.translate(None, _PLAIN_LETTERS) and lines.count(b" ") == lines.count(b"\n"):
+        # With no name to escape, a million columns take a twentieth of the time that a dictionary would.
+        return Encoded("{" + ('"' + lines.replace(b" ", b'": ').replace(b"\n", b', "').decode())[:-3] + "}")
+    import json
+
+    names = (model.column_names[column] for column in np.flatnonzero(point).tolist())
+    values = (line.rpartition(b" ")[2].decode() for line in lines.split(b"\n")[:-1])
+    return Encoded(
+        "{" + ", ".join(f"{json.dumps(name)}: {value}" for name, value in zip(names, values, strict=True)) + "}"
+    )

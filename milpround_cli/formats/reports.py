@@ -34,6 +34,10 @@ _FIELD_TYPES: dict[str, tuple[type, ...]] = {
 }
 
 
+class Encoded(str):
+    """The value of a report's field, already in JSON."""
+
+
 def exit_code(report: Report) -> int:
     return _EXIT_CODES[report["status"]]
 
@@ -63,7 +67,9 @@ def _plain(value: Any) -> Any:
 def report_line(report: Report) -> str:
     import json
 
-    return json.dumps(report, allow_nan=False)
+    encode = json.JSONEncoder(allow_nan=False).encode
+    members = (f'"{name}": {value if isinstance(value, Encoded) else encode(value)}' for name, value in report.items())
+    return "{" + ", ".join(members) + "}"
 
 
 def read_reports(lines: Iterable[str], name: str) -> Iterator[Report | InputError]:

@@ -1,15 +1,20 @@
+import json
 import os
 import pty
 import re
 import xml.etree.ElementTree as ElementTree
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from commandline import finish, run, shell, start, write_files
+from milpround_cli import model_from_arrays
+from milpround_cli.cli.publisher import nonzeros_as_json
 from milpround_cli.cli.terminal import printable
+from milpround_cli.formats.solutions import solution_text
 
 ROW = "\x1b[2J[red]<&]]>\u202e\x07"
 HOSTILE = f"NAME\nROWS\n N obj\n G {ROW}\nCOLUMNS\n größe obj 1 {ROW} 1\nRHS\n rhs {ROW} 1\nENDATA\n"
@@ -46,6 +51,20 @@ def test_any_text_becomes_printable_and_fit_for_xml(text):
     assert (shown == text) == text.isprintable()
     element = ElementTree.Element("name", value=shown)
     assert ElementTree.fromstring(ElementTree.tostring(element)).get("value") == shown
+
+
+@given(
+    st.dictionaries(
+        st.text("xy1", min_size=1) | st.text('x "\\ü\x1b\x7f', min_size=1).map(lambda name: f"a{name}z"),
+        st.sampled_from([0.0, -0.0, 1.0, 1e22]) | st.floats(-1e100, 1e100),
+    )
+)
+def test_a_report_holds_the_nonzeros_of_the_solution_file(values):
+    model = model_from_arrays(np.ones(len(values)), column_names=list(values))
+    point = np.array(list(values.values()))
+    encoded = nonzeros_as_json(model, point, solution_text(model, point))
+    assert encoded.isascii()
+    assert json.loads(encoded, parse_int=float) == {name: value for name, value in values.items() if value}
 
 
 def test_names_stay_text_in_tables_and_junit_and_stay_exact_in_json():

@@ -9,7 +9,7 @@ from typing import Any
 from milpround_cli.cli.arguments import SolveArguments
 from milpround_cli.cli.job import Job
 from milpround_cli.cli.placement import destination, require_apart
-from milpround_cli.cli.publisher import Publisher, nonzero_values
+from milpround_cli.cli.publisher import Publisher
 from milpround_cli.cli.session import run_on_inputs
 from milpround_cli.cli.tasks import Task
 from milpround_cli.deadline import Deadline
@@ -25,7 +25,7 @@ from milpround_cli.solve import solve
 from milpround_cli.sparse import Floats
 
 # What it takes to write, read back, verify and report a point. The search ends that much sooner.
-_CLOSING_SECONDS_PER_COLUMN = 1e-6
+_CLOSING_SECONDS_PER_COLUMN = 3e-7
 _CLOSING_SECONDS_PER_NONZERO = 1e-8
 _LARGEST_CLOSING_SHARE = 0.25
 
@@ -110,7 +110,7 @@ class SolveJob(Job[SolveArguments]):
             # The search sums in floats, and the verifier exactly. A weaker bound is still a bound.
             fields["dual_bound"] = objective
         if self.arguments.json or self.arguments.resume is not None:
-            fields["solution"] = nonzero_values(model, point)
+            fields["solution"] = self._publisher.as_json(model)
         try:
             self._publisher.write()
         except InputError as error:
