@@ -1,5 +1,6 @@
 """One-way channels between neighbours. No call blocks, and a newer message replaces one that has not been used."""
 
+from collections import deque
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
@@ -39,33 +40,45 @@ _HEADER = len(Stamp._fields)
 
 
 class Outlet:
-    """Sends `source[places]`. One message is under way at a time, so a slow receiver has no queue to work off."""
+    """Sends `source[places]`.
+
+    A long message stays under way until its receiver calls MPI. To send every step would give a slow receiver a queue
+    to work off, and to send one at a time would give it only the oldest values. So while messages are under way,
+    further ones leave after 1, 2, 4, ... steps.
+    """
 
     def __init__(self, network: Communicator, rank: int, tag: Tag, source: Floats, places: slice | Indices) -> None:
         self._network, self._rank, self._tag = network, rank, int(tag)
-        self._source, self._places = source, places
-        self._message = np.zeros(_HEADER + len(source[places]))
-        self._request: Request | None = None
-        self._unsent: Stamp | None = None
+        self._source, self._places, self._length = source, places, _HEADER + len(source[places])
+        self._under_way: deque[tuple[Request, Floats]] = deque()
+        self._spare: list[Floats] = []
+        self._stamp = Stamp(0, 0, 0)
+        self._unsent_steps = 0
 
     def send(self, stamp: Stamp) -> None:
-        self._unsent = stamp
+        self._stamp = stamp
+        self._unsent_steps += 1
         self.flush()
 
     def close(self) -> None:
         self.send(Stamp(_FAREWELL, 0, 0))
 
     def flush(self) -> None:
-        if self._unsent is not None and self._is_free():
-            self._message[:_HEADER], self._message[_HEADER:] = self._unsent, self._source[self._places]
-            self._request, self._unsent = self._network.Isend(self._message, self._rank, self._tag), None
+        if self._unsent_steps and self._unsent_steps >= 2 ** self._count_under_way() // 2:
+            message = self._spare.pop() if self._spare else np.empty(self._length)
+            message[:_HEADER], message[_HEADER:] = self._stamp, self._source[self._places]
+            self._under_way.append((self._network.Isend(message, self._rank, self._tag), message))
+            self._unsent_steps = 0
 
     @property
     def is_drained(self) -> bool:
-        return self._unsent is None and self._is_free()
+        return self._unsent_steps == 0 and self._count_under_way() == 0
 
-    def _is_free(self) -> bool:
-        return self._request is None or self._request.Test()
+    def _count_under_way(self) -> int:
+        under_way = self._under_way
+        while under_way and under_way[0][0].Test():
+            self._spare.append(under_way.popleft()[1])
+        return len(under_way)
 
 
 class Inlet:
