@@ -5,6 +5,7 @@ import pickle
 import random
 from collections import defaultdict, deque
 
+from milpround_cli.agents.mpi.channels import Tag
 from milpround_cli.agents.mpi.coordinator import Ranks
 from milpround_cli.agents.mpi.orders import Begin
 from milpround_cli.agents.mpi.server import Session
@@ -59,18 +60,19 @@ class SimulatedRanks(Ranks):
         self.chance, self.now = random.Random(seed), 0.0
         self.queues, self.routes = defaultdict(deque), set()
         self.sessions, self.parts = {}, {}
+        self.worst_staleness = 0
         self._turns, self._last_step = [], 0.0
 
     def send(self, rank, order):
         order = pickle.loads(pickle.dumps(order))
         if isinstance(order, Begin):
             self.sessions[rank], self.parts[rank] = Session(order, Endpoint(self, rank)), order.part
-            heapq.heappush(self._turns, (self.now, rank))
+            self._turns = sorted([turn for turn in self._turns if turn[1] != rank] + [(self.now, rank)])
         else:
             self.sessions[rank].obey(order)
 
     def expect(self, rank, report):
-        request = Endpoint(self, 0).Irecv(report.message, rank, 2)
+        request = Endpoint(self, 0).Irecv(report.message, rank, Tag.REPORT)
 
         def wait():
             self._last_step = self.now
@@ -91,6 +93,7 @@ class SimulatedRanks(Ranks):
         lengths = {route: len(queue) for route, queue in self.queues.items() if route[0] == rank}
         if session.work():
             self._last_step = start
+            self.worst_staleness = max(self.worst_staleness, session.rank.staleness)
             for route, queue in self.queues.items():
                 if route[0] == rank and len(queue) > lengths.get(route, 0):
                     queue[-1]["arrival"] += duration

@@ -1,5 +1,6 @@
-"""The agents on the ranks of an MPI job. Only `world` imports mpi4py, which starts MPI as it is imported."""
+"""The agents on the ranks of an MPI job. To import mpi4py starts MPI, so only `launch` and `world` do."""
 
+import warnings
 from collections.abc import Callable
 
 from milpround_cli.errors import InputError
@@ -15,13 +16,16 @@ _NO_LIBRARY = (
 
 
 def launch(run: Callable[[], int]) -> int:
-    """Call `run` on rank 0, while all ranks serve the agents that it starts. Returns this rank's exit code."""
+    """Call `run` on rank 0, while all ranks serve the agents that it starts. All return its exit code."""
     try:
         import mpi4py  # noqa: F401
     except ImportError:
         raise InputError(_NO_MPI4PY) from None
     try:
-        from mpi4py import MPI  # noqa: F401
+        with warnings.catch_warnings():
+            # It warns on every rank of a launcher that does not fit. `world` makes one error of that.
+            warnings.simplefilter("ignore", RuntimeWarning)
+            from mpi4py import MPI  # noqa: F401
     except (ImportError, RuntimeError):
         raise InputError(_NO_LIBRARY) from None
     from milpround_cli.agents.mpi.world import run_job

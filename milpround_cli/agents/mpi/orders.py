@@ -41,8 +41,11 @@ class End:
     """This problem is done. Another may follow."""
 
 
+@dataclass(frozen=True)
 class Exit:
-    """The job is done."""
+    """The job is done. Every rank exits with its code, since MPICH's mpiexec can miss that of the last to end."""
+
+    code: int
 
 
 Order = Begin | Run | Ask | Restart | End | Exit

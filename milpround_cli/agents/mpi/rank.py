@@ -164,12 +164,18 @@ class Rank:
         self.primal = PrimalSide(part.primal, network, part.schedule, chance)
         self.dual = DualSide(part.dual, network, part.schedule, chance)
         self.clock = self._heard = 0
+        self._inlets = self.primal.inlets + self.dual.inlets
         self._outlets = self.primal.outlets + self.dual.outlets
         self.restart(pace, None)
 
     @property
     def is_between_ticks(self) -> bool:
         return self.primal.ticks == self.dual.ticks
+
+    @property
+    def staleness(self) -> int:
+        """How many ticks the oldest copy has served."""
+        return max([inlet.uses for inlet in self._inlets], default=0)
 
     def iterate(self) -> Iterate:
         return Iterate(self.primal.agents.centre, self.dual.agents.multipliers)
@@ -200,12 +206,11 @@ class Rank:
 
     def drain(self) -> bool:
         """After `close`: true once no message of this run is under way, so that none can reach the next."""
-        inlets = self.primal.inlets + self.dual.inlets
         for outlet in self._outlets:
             outlet.flush()
-        for inlet in inlets:
+        for inlet in self._inlets:
             inlet.poll()
-        return all(outlet.is_drained for outlet in self._outlets) and all(inlet.is_drained for inlet in inlets)
+        return all(end.is_drained for ends in (self._outlets, self._inlets) for end in ends)
 
 
 def _renumbered(entries: Compressed, rows: Indices) -> Compressed:

@@ -1,5 +1,6 @@
 """What every rank does: tick, and heed rank 0's orders between two steps."""
 
+import time
 from collections.abc import Callable
 
 from milpround_cli.agents.mpi.channels import Communicator, Request, Tag
@@ -10,6 +11,8 @@ from milpround_cli.agents.mpi.waiting import Backoff
 _LATENESS = 1 / 16
 # The shortest sleep lasts about this long, and a neighbour's message is often nearer than that.
 _SPIN_SECONDS = 1e-4
+_SHORTEST_SLEEP_SECONDS = 1e-5
+_USUAL_STALENESS = 2  # between ranks of one speed
 
 
 class Session:
@@ -58,14 +61,15 @@ class Session:
         return self._sending is None or self._sending.Test()
 
 
-def serve(next_order: Callable[[], Order | None], network: Communicator) -> None:
-    """Until the order to exit. `next_order` does not wait."""
+def serve(next_order: Callable[[], Order | None], network: Communicator) -> int:
+    """Until the order to exit, whose code it returns. `next_order` does not wait."""
     idle = Backoff(_LATENESS)
     while not isinstance(order := next_order(), Exit):
         if isinstance(order, Begin):
             _run(Session(order, network), next_order)
             idle.reset()
         idle.wait()
+    return order.code
 
 
 def _run(session: Session, next_order: Callable[[], Order | None]) -> None:
@@ -73,9 +77,12 @@ def _run(session: Session, next_order: Callable[[], Order | None]) -> None:
     while not session.is_over:
         if (order := next_order()) is not None:
             session.obey(order)
-        if session.work() or order is not None:
-            backoff.reset()
-        else:
+        if not session.work() and order is None:
             backoff.wait()
+            continue
+        backoff.reset()
+        if session.rank.staleness > _USUAL_STALENESS:
+            # The neighbour may be waiting for this very core. `sched_yield` would not cross to its scheduling group.
+            time.sleep(_SHORTEST_SLEEP_SECONDS)
     while not session.drain():
         backoff.wait()

@@ -6,7 +6,7 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NoReturn
 
 from mpi4py import MPI
 from mpi4py.util import pkl5
@@ -20,7 +20,7 @@ from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError
 
 _LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
-_EXIT_SECONDS = 3
+_EXIT_SECONDS = 2
 _LATENESS = 1 / 8
 _ERROR = 2
 
@@ -43,18 +43,18 @@ class World(Ranks):
         self._under_way.append(request)
         return request
 
-    def dismiss(self) -> list[int]:
-        """Tell all ranks to exit. Returns those that have not taken the order in time."""
+    def dismiss(self, code: int) -> bool:
+        """Tell all ranks to exit. False if some have not taken the order in time."""
         with self.lock:
             self.vacate()
             self.is_open = False
-        silent = {rank: _orders.issend(Exit(), rank, Tag.ORDER) for rank in range(self.count)}
+        for rank in range(self.count):
+            self._under_way += _orders.issend(Exit(code), rank, Tag.ORDER)
         deadline, backoff = Deadline.after(_EXIT_SECONDS), Backoff(_LATENESS)
-        while (silent or self._under_way) and not deadline.expired():
+        while self._under_way and not deadline.expired():
             backoff.wait()
-            silent = {rank: request for rank, request in silent.items() if not request.test()[0]}
             self._forget_completed()
-        return list(silent)
+        return not self._under_way
 
     def _forget_completed(self) -> None:
         MPI.Request.Testsome(self._under_way)
@@ -62,17 +62,12 @@ class World(Ranks):
 
 
 def run_job(run: Callable[[], int]) -> int:
-    """Only rank 0 passes on the command's exit code, so that a launcher has one failure to tell of."""
-    code = 0
     try:
         _require_working_mpi()
     except InputError:
         MPI.Finalize()
         raise
-    if _network.rank == 0:
-        code = _lead(run)
-    else:
-        _serve()
+    code = _lead(run) if _network.rank == 0 else _serve()
     MPI.Finalize()
     return code
 
@@ -96,15 +91,17 @@ def _lead(run: Callable[[], int]) -> int:
     try:
         code = run()
     finally:
-        if world.dismiss():
-            _abort("warning", "a rank does not answer, so the job is ended by force; the result stands", code)
+        if not world.dismiss(code):
+            _abort(
+                "warning", "a rank does not answer, so the job is ended by force; the result stands", code
+            )
         server.join()
     return code
 
 
-def _serve() -> None:
+def _serve() -> int:
     try:
-        serve(_next_order, _network)
+        return serve(_next_order, _network)
     except Exception as error:
         if os.environ.get("MILPROUND_TRACEBACK"):
             traceback.print_exc()
@@ -117,7 +114,8 @@ def _next_order() -> Order | None:
     return _orders.recv(None, 0, Tag.ORDER) if _network.Iprobe(0, Tag.ORDER) else None
 
 
-def _abort(kind: str, message: str, code: int) -> None:
+def _abort(kind: str, message: str, code: int) -> NoReturn:
     with suppress(OSError):
         print(f"milpround: {kind}: {message}", file=sys.stderr, flush=True)
     _network.Abort(code)
+    os._exit(code)  # some libraries return while the launcher is still at work
