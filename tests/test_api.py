@@ -2,10 +2,10 @@ import math
 
 import numpy as np
 import pytest
+from commandline import BROKEN, GOOD, INFEASIBLE, write_files
 from scipy.sparse import csr_array
 
 import milpround_cli as milpround
-from commandline import BROKEN, GOOD, INFEASIBLE, write_files
 
 
 @pytest.fixture

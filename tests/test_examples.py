@@ -10,7 +10,6 @@ import shutil
 import sys
 
 import pytest
-
 from commandline import INSTANCES, ROOT, finish, running, shell
 
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)

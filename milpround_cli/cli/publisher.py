@@ -79,12 +79,12 @@ class Publisher:
 
 
 def nonzeros_as_json(model: Model, point: Floats, text: bytes) -> Encoded:
-    """The nonzero lines of a solution's text as a JSON object, so that a report has the very digits that were verified."""
+    """The nonzero lines of a solution's text as a JSON object, so that a report has the verified digits."""
     letters = np.frombuffer(text, np.uint8)
     ends = np.flatnonzero(letters == ord("\n")) + 1
     lines = letters[ends[0] :][np.repeat(point != 0, np.diff(ends))].tobytes()
     if not lines.translate(None, _PLAIN_LETTERS) and lines.count(b" ") == lines.count(b"\n"):
-        # With no name to escape, a million columns take a twentieth of the time that a dictionary would.
+        # With no name to escape, a million columns take a tenth of the time that a dictionary would.
         return Encoded("{" + ('"' + lines.replace(b" ", b'": ').replace(b"\n", b', "').decode())[:-3] + "}")
     import json
 

@@ -1,5 +1,4 @@
 import pytest
-
 from commandline import BROKEN, GOOD, INFEASIBLE, NOT_GRANULAR, market_split, write_files
 
 

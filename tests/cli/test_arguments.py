@@ -3,10 +3,10 @@ import shutil
 import subprocess
 
 import pytest
+from commandline import ROOT, run, shell
 from hypothesis import given
 from hypothesis import strategies as st
 
-from commandline import ROOT, run, shell
 from milpround_cli.cli import app, parser
 from milpround_cli.cli.arguments import COMMANDS
 from milpround_cli.errors import InputError

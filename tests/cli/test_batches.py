@@ -6,8 +6,8 @@ import xml.etree.ElementTree as ElementTree
 from pathlib import Path
 
 import pytest
-
 from commandline import GOOD, NOT_GRANULAR, finish, parse_reports, run, start, wait_for, write_files
+
 from milpround_cli.cli.placement import FileNames
 from milpround_cli.cores import share_of_cores
 from milpround_cli.formats.reports import batch_exit_code
@@ -170,7 +170,7 @@ def test_an_interrupted_batch_resumes_without_redoing_what_is_finished():
 
 
 def test_resume_redoes_what_has_changed():
-    write_files("models", {name: GOOD for name in ("changed.lp", "kept.lp", "lost.lp")})
+    write_files("models", dict.fromkeys(("changed.lp", "kept.lp", "lost.lp"), GOOD))
     words = ("solve", "models", "-o", "points", "--json", "--resume", "done")
     first = run(*words).reports
     write_files("models", {"changed.lp": NOT_GRANULAR})

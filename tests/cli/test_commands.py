@@ -6,8 +6,8 @@ import sys
 from pathlib import Path
 
 import pytest
-
 from commandline import GOOD, finish, run, running, shell, write_files
+
 from milpround_cli import read_model
 
 

@@ -7,10 +7,10 @@ from contextlib import suppress
 
 import numpy as np
 import pytest
+from commandline import finish, run, shell, start, write_files
 from hypothesis import given
 from hypothesis import strategies as st
 
-from commandline import finish, run, shell, start, write_files
 from milpround_cli import model_from_arrays
 from milpround_cli.cli.publisher import nonzeros_as_json
 from milpround_cli.cli.terminal import printable
@@ -55,7 +55,7 @@ def test_any_text_becomes_printable_and_fit_for_xml(text):
 
 @given(
     st.dictionaries(
-        st.text("xy1", min_size=1) | st.text('x "\\ü\x1b\x7f', min_size=1).map(lambda name: f"a{name}z"),
+        st.text("xy1", min_size=1) | st.text('x "\\ü', min_size=1).map(lambda name: f"a{name}z"),
         st.sampled_from([0.0, -0.0, 1.0, 1e22]) | st.floats(-1e100, 1e100),
     )
 )

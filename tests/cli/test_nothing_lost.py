@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 
 import pytest
-
 from commandline import GOOD, MILPROUND, PATIENCE, finish, run, running, shell, start, wait_for, write_files
+
 from milpround_cli import verify_solution
 from milpround_cli.errors import InputError
 from milpround_cli.output import Destination

@@ -6,9 +6,8 @@ import os
 from pathlib import Path
 
 import pytest
-from jsonschema import ValidationError
-
 from commandline import GOOD, finish, parse_reports, report_validator, run, shell, start, write_files
+from jsonschema import ValidationError
 
 
 def test_all_four_commands_chain_on_a_mixed_folder():
