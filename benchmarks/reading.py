@@ -98,7 +98,8 @@ def main() -> None:
             results[name] = ours
             print(
                 f"{name:8} {ours.seconds:9.2f} {theirs.seconds:10.2f} {ours.seconds / theirs.seconds:6.2f} "
-                f"{ours.peak_bytes / 1e6:10.0f} {theirs.peak_bytes / 1e6:11.0f} {ours.peak_bytes / theirs.peak_bytes:6.2f}",
+                f"{ours.peak_bytes / 1e6:10.0f} {theirs.peak_bytes / 1e6:11.0f} "
+                f"{ours.peak_bytes / theirs.peak_bytes:6.2f}",
                 flush=True,
             )
     if {"1M", "10M"} <= results.keys():

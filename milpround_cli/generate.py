@@ -21,7 +21,7 @@ def assignment(agents: int = 100, tasks: int = 100, *, seed: int = 0) -> Model:
     """The generalized assignment problem of arXiv 2410.10828, whose experiment has the default size.
 
     Each task goes to at most one agent, and each agent's load stays within its capacity. Costs are standard normal,
-    as in the paper. The paper gives no weights or capacities: ours are 1 to 9, and five times an even share of the load.
+    as in the paper. The paper gives no weights or capacities: ours are 1 to 9, and five even shares of the load.
     """
     _require_positive(agents=agents, tasks=tasks)
     _require_fit(2 * agents * tasks)

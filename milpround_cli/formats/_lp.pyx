@@ -29,6 +29,7 @@ cdef enum:
 
 cdef Py_ssize_t max_count = MAX_COUNT
 TRUNCATED = "the file ends without End, so it may be truncated"
+TWO_SIDES = "a row with two sides is read as a ranged row; most solvers refuse it"
 
 
 cdef str show(Field field):
@@ -265,7 +266,7 @@ cdef class Statements:
                 self.refuse_constant()
             if not self.is_before_last_number():
                 left = self.token.kind
-                self.remarks.add("a row with two sides is read as a ranged row; most solvers refuse it", "", self.lines.number)
+                self.remarks.add(TWO_SIDES, line=self.lines.number)
                 self.set_side(self.row_lower, self.row_upper, row, turned(left))
                 self.advance()
                 if not self.take_terms(first) or not is_comparison(self.token.kind):
@@ -404,7 +405,7 @@ cdef class Statements:
             low, high = value_at(self.lower, column), value_at(self.upper, column)
             if self.column_flags.data[column] & BINARY:
                 if low < 0 or 1 < high < INFINITY:
-                    self.remarks.add("the bounds of the binary column {} are cut to 0 and 1", show(self.columns.get(column)))
+                    self.remarks.add("the bounds of binary {} are cut to 0 and 1", show(self.columns.get(column)))
                 if low < 0:
                     self.lower.put(column, &zero)
                 if high > 1:

@@ -37,6 +37,9 @@ cdef enum:
     STATES_LOWER = 16  # as a number, not by the bound's type alone
     STATES_UPPER = 32
 
+cdef enum:
+    LOOKAHEAD = 32
+
 cdef enum Bound:
     UP, LO, FX, UI, LI, BV, FR, MI, PL, NO_BOUND
 
@@ -73,7 +76,7 @@ cdef class Records:
     cdef Section section
     cdef bint prefers_fixed, is_in_marker, has_constant
     cdef NameTable rows, free_rows, columns
-    cdef Py_ssize_t objective, last_row, last_column
+    cdef Py_ssize_t objective, last_column
     cdef Buffer senses, row_flags, latest_columns, column_flags, starts, indices
     cdef NumberList entries, cost, constant, sides, ranges, lower, upper
     cdef list set_names
@@ -97,20 +100,25 @@ cdef class Records:
     def read(self, section):
         """Take records up to a line that is none, and return it with its indent. None at the end of the file."""
         cdef Lines lines = self.lines
-        cdef Record record
+        cdef Record[LOOKAHEAD] records
+        cdef Record* record
+        cdef int taken = 0, count = 0
         self.section = SECTIONS.get(section, NONE)
         self.sides.fill(self.rows.count, 0)
         self.ranges.fill(self.rows.count, 0)
         self.lower.fill(self.columns.count, 0)
         self.upper.fill(self.columns.count, INFINITY)
         while lines.advance():
+            if taken == count:
+                taken, count = 0, self.split_ahead(records)
+            record = &records[taken]
+            taken += 1
             if lines.start[0] == c"*" and not self.may_state_sense():
                 continue
-            split_free(lines.start, &record)
             if record.count == 0 or (self.prefers_fixed and self.take_fixed() is None):
                 continue
-            problem = self.take(&record)
-            if problem is None or (cut_comment(&record) and self.take(&record) is None):
+            problem = self.take(record)
+            if problem is None or (cut_comment(record) and self.take(record) is None):
                 continue
             fixed_problem = self.take_fixed()
             if fixed_problem is None:
@@ -119,6 +127,25 @@ cdef class Records:
                 self.problem = (self.prefers_fixed and fixed_problem) or problem
                 return lines.start[:lines.stop - lines.start]
         return None
+
+    cdef int split_ahead(self, Record* records) noexcept:
+        """Split the current line and some that follow in its chunk, so that their names load from memory together."""
+        cdef const char* place = self.lines.start
+        cdef int count = 0
+        cdef Record* record
+        while count < (1 if self.section == NONE else LOOKAHEAD) and place < self.lines.end:
+            if place[0] != 10:
+                record = &records[count]
+                place = split_free(place, record)
+                count += 1
+                if self.section == COLUMNS and record.count >= 3:
+                    self.columns.expect(record.fields[0])
+                if self.section != BOUNDS and record.count >= 2:
+                    self.rows.expect(record.fields[1])
+                if record.count >= 5:
+                    self.rows.expect(record.fields[3])
+            place += 1
+        return count
 
     cdef bint may_state_sense(self) noexcept:
         cdef Field start
@@ -129,8 +156,9 @@ cdef class Records:
         """The problem is empty if the line does not have the fixed layout."""
         cdef Record record
         cdef const char* start = self.lines.start
+        cdef const char* stop = self.lines.stop
         cdef int index
-        if not (split_fixed(start, self.lines.stop, True, &record) or split_fixed(start, self.lines.stop, False, &record)):
+        if not (split_fixed(start, stop, True, &record) or split_fixed(start, stop, False, &record)):
             return ""
         if record.count == 0:
             return ""
@@ -186,13 +214,11 @@ cdef class Records:
             if self.free_rows.holds_at(self.objective, name):
                 rows[pair] = OBJECTIVE
             else:
-                rows[pair] = self.rows.find(name) if self.section == COLUMNS else self.rows.find_near(name, self.last_row)
-                if rows[pair] != UNKNOWN:
-                    self.last_row = rows[pair]
-                elif self.free_rows.find(name) >= 0:
-                    rows[pair] = FREE
-                else:
+                rows[pair] = self.rows.find(name)
+            if rows[pair] == UNKNOWN:
+                if self.free_rows.find(name) < 0:
                     return f"the row {show(name)} is not declared in ROWS"
+                rows[pair] = FREE
             if not parse_number(fields[2 * pair + 1], &numbers[pair]):
                 return why_no_number(fields[2 * pair + 1])
             if not fabs(numbers[pair].value) < 1e15:
@@ -236,7 +262,7 @@ cdef class Records:
         cdef Py_ssize_t column = self.columns.count - 1
         cdef int* latest_columns = <int*>self.latest_columns.data
         if self.column_flags.data[column] & HAS_COST if row == OBJECTIVE else latest_columns[row] == column:
-            self.lines.fail(f"duplicate entry: column {show(self.columns.get(column))} is in row {show(row_name)} twice")
+            self.lines.fail(f"duplicate entry: {show(self.columns.get(column))} is in row {show(row_name)} twice")
         if isinf(number.value):
             self.lines.fail(f"the coefficient in row {show(row_name)} is not a finite number (1e30 is infinite)")
         if row == OBJECTIVE:
@@ -346,7 +372,7 @@ cdef class Records:
         cdef int flags = self.column_flags.data[column]
         side = "lower" if has == HAS_LOWER else "upper"
         if number.value == (INFINITY if has == HAS_LOWER else -INFINITY):
-            self.lines.fail(f"no number can meet this {side} bound of {show(self.columns.get(column))} (1e30 is infinite)")
+            self.lines.fail(f"no number can meet this infinite {side} bound (1e30 is infinite)")
         if flags & has and value_at(bounds, column) != number.value:
             name = show(self.columns.get(column))
             if flags & states:

@@ -9,19 +9,22 @@ cdef struct Record:
     int count
 
 
-cdef inline void split_free(const char* place, Record* record) noexcept:
-    """Free format: blanks part the fields."""
+cdef inline const char* split_free(const char* place, Record* record) noexcept:
+    """Free format: blanks part the fields. Returns the line's end."""
     cdef const char* start
     record.count = 0
     while record.count < MAX_FIELDS:
         start = place = skip_blanks(place)
         if place[0] == 10:
-            return
+            return place
         while not ends_field(place[0]):
             place += 1
         record.fields[record.count].text = start
         record.fields[record.count].length = place - start
         record.count += 1
+    while place[0] != 10:
+        place += 1
+    return place
 
 
 cdef inline const char* step(const char* place, const char* stop, int columns, bint by_characters) noexcept:

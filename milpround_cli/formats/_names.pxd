@@ -20,8 +20,9 @@ cdef class NameTable:
     cdef Field get(self, Py_ssize_t index) noexcept
     cdef bint holds_at(self, Py_ssize_t index, Field name) noexcept
     cdef Slot* locate(self, Field name, uint64_t key) noexcept
+    cdef void expect(self, Field name) noexcept
     cdef Py_ssize_t find(self, Field name) except -2
     cdef Py_ssize_t find_near(self, Field name, Py_ssize_t previous) except -2
     cdef Py_ssize_t add(self, Field name) except -1
     cdef int grow_index(self) except -1
-    cdef Py_ssize_t update_index(self) except -2
+    cdef int update_index(self) except -1

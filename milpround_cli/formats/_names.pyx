@@ -10,6 +10,19 @@ from milpround_cli.formats._text cimport Buffer, Field, as_bytes, as_field, exte
 from milpround_cli.errors import InputError
 from milpround_cli.formats.limits import MAX_COUNT, MAX_NAME_BYTES, quoted
 
+cdef extern from *:
+    """
+    #if defined(__GNUC__)
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address)
+    #endif
+    """
+    void prefetch(const void* address) nogil
+
+cdef enum:
+    LOOKAHEAD = 16
+
 cdef Py_ssize_t max_count = MAX_COUNT, max_name_bytes = MAX_NAME_BYTES
 # Python salts its hash anew in each process, so no file can be built to collide. No result depends on it.
 cdef uint64_t salt = <uint64_t><int64_t>hash("names")
@@ -85,6 +98,11 @@ cdef class NameTable:
                     return slot
             place += 1
 
+    cdef void expect(self, Field name) noexcept:
+        """Start to load a name's slot. In a large table, waiting for memory is most of a search's time."""
+        if self.slots != NULL:
+            prefetch(&self.slots[mixed(key_of(name)) & self.mask])
+
     cdef Py_ssize_t find(self, Field name) except -2:
         """The index of a name, or -1."""
         if self.indexed < self.count or self.slots == NULL:
@@ -125,24 +143,23 @@ cdef class NameTable:
         self.slots, self.mask = slots, size - 1
         return 0
 
-    cdef Py_ssize_t update_index(self) except -2:
-        """Index the names added since the last call. Returns the first of them that repeats a name, or -1."""
-        cdef Py_ssize_t index, repeated = -1
+    cdef int update_index(self) except -1:
+        cdef Py_ssize_t index
         cdef Field name
         cdef uint64_t key
         cdef Slot* slot
         if self.slots == NULL or 2 * <uint64_t>self.count > self.mask + 1:
             self.grow_index()
         for index in range(self.indexed, self.count):
+            if index + LOOKAHEAD < self.count:
+                self.expect(self.get(index + LOOKAHEAD))
             name = self.get(index)
             key = key_of(name)
             slot = self.locate(name, key)
             if slot.successor == 0:
                 slot.key, slot.length, slot.successor = key, <int>name.length, <int>index + 1
-            elif repeated < 0:
-                repeated = index
         self.indexed = self.count
-        return repeated
+        return 0
 
     def __len__(self):
         return self.count

@@ -62,7 +62,7 @@ cdef class Values:
         if not 0 <= column < self.names.count:
             raise InputError(f"the model has no column number {column + 1}")
         if not parse_number(as_field(value), &number):
-            raise InputError(why_no_number(as_field(value)))
+            raise InputError(f"column {quoted(as_bytes(self.names.get(column)))}: {why_no_number(as_field(value))}")
         self.store(column, &number)
 
     def assign(self, bytes name not None, bytes value not None):

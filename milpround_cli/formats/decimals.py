@@ -2,13 +2,13 @@
 
 import decimal
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from milpround_cli.records import dataclass
 from milpround_cli.sparse import Floats
 
 # In place of an exponent: the mantissa is too long for 64 bits, and its place holds an index into `long`, plus one.

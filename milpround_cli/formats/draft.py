@@ -1,6 +1,6 @@
 """What the readers have gathered, and the last steps from there to a model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from milpround_cli.formats._names import NameTable
 from milpround_cli.formats.decimals import Numbers
 from milpround_cli.formats.names import Names
 from milpround_cli.model import Decimals, Model
+from milpround_cli.records import dataclass
 from milpround_cli.sparse import Compressed, Indices, Mask, Matrix
 
 

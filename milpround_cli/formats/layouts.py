@@ -33,12 +33,11 @@ def read_lines(text: Source, collector: Collector) -> Solution | NoPoint:
         if first is None:
             return NoPoint("the solution file is empty")
         # A column may have any name, so a line that gives it a value is never a header.
-        if not _names_column(first, collector):
-            for start, read in _READERS.items():
-                if re.match(start, first):
-                    return read(lines, collector)
-            if is_model:
-                raise InputError("this is a model, not a solution")
+        for start, read in _READERS.items():
+            if re.match(start, first) and not _names_column(first, collector):
+                return read(lines, collector)
+        if is_model and not _names_column(first, collector):
+            raise InputError("this is a model, not a solution")
         return _names_and_values(lines, collector)
 
 

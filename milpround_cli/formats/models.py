@@ -1,7 +1,7 @@
 """Read a model in whichever format it has."""
 
 from dataclasses import replace
-from pathlib import Path
+from os import PathLike
 from typing import Literal
 
 from milpround_cli.deadline import Deadline
@@ -15,7 +15,7 @@ Format = Literal["mps", "lp"]
 
 
 def read_model(
-    source: str | Path | Source,
+    source: str | PathLike[str] | Source,
     *,
     format: Format | None = None,
     maximize: bool | None = None,

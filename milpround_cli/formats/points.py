@@ -1,7 +1,7 @@
 """Points of a model with their exact decimals."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from milpround_cli.errors import InputError
 from milpround_cli.formats.limits import quoted
 from milpround_cli.model import Model
+from milpround_cli.records import dataclass
 from milpround_cli.sparse import Floats, Mask
 
 

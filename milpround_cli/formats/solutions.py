@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from decimal import Decimal
-from pathlib import Path
+from os import PathLike
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.formats._numbers import ExactView
@@ -27,18 +27,24 @@ __all__ = [
 ]
 
 
-def read_solution(source: str | Path | Source, model: Model, *, deadline: Deadline | None = None) -> Solution | NoPoint:
+def read_solution(
+    source: str | PathLike[str] | Source, model: Model, *, deadline: Deadline | None = None
+) -> Solution | NoPoint:
     """The layout is told by content. An unknown or repeated name is an error."""
-    # Most runs read no solution, and so save compiling the layouts' patterns.
-    from milpround_cli.formats import documents, layouts
-
+    # A run imports only the readers that it needs.
     with opened(source, deadline) as text:
         first = text.head().lstrip()
         if re.match(rb'\{\s*("|\}|$)', first):
-            return documents.read_json(text, Collector(model))
+            from milpround_cli.formats.documents import read_json
+
+            return read_json(text, Collector(model))
         if first.startswith((b"<?xml", b"<CPLEXSolution", b"<!")):
-            return documents.read_xml(text, Collector(model))
-        return layouts.read_lines(text, Collector(model))
+            from milpround_cli.formats.documents import read_xml
+
+            return read_xml(text, Collector(model))
+        from milpround_cli.formats.layouts import read_lines
+
+        return read_lines(text, Collector(model))
 
 
 def solution_from_text(model: Model, text: bytes, deadline: Deadline | None = None) -> Solution | NoPoint:

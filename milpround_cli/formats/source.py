@@ -6,7 +6,6 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import BinaryIO, Literal
 
 from milpround_cli.deadline import Deadline
@@ -32,13 +31,13 @@ class Source:
 
     def __init__(
         self,
-        path: str | Path | bytes,
+        path: str | os.PathLike[str] | bytes,
         *,
         deadline: Deadline | None = None,
         max_bytes: int = DEFAULT_MAX_BYTES,
         copy_to: BinaryIO | None = None,
     ) -> None:
-        self.name = "the text" if isinstance(path, bytes) else "standard input" if path == "-" else str(path)
+        self.name = "the text" if isinstance(path, bytes) else "standard input" if path == "-" else os.fspath(path)
         self.deadline = deadline or Deadline()
         self._max_bytes: int | None = max_bytes
         self._file = io.BytesIO(path) if isinstance(path, bytes) else _open(path, self.name)
@@ -135,7 +134,7 @@ class Source:
 
 
 @contextmanager
-def opened(source: str | Path | Source, deadline: Deadline | None) -> Iterator[Source]:
+def opened(source: str | os.PathLike[str] | Source, deadline: Deadline | None) -> Iterator[Source]:
     """Open a path, or borrow a source that is open. Errors inside name the file."""
     borrowed = source if isinstance(source, Source) else Source(source)
     if deadline is not None:
@@ -160,7 +159,7 @@ def numbered(chunks: Iterator[bytes]) -> Iterator[_text.Lines]:
         raise
 
 
-def _open(path: str | Path, name: str) -> io.FileIO:
+def _open(path: str | os.PathLike[str], name: str) -> io.FileIO:
     # A plain open of a FIFO would wait for its writer past any deadline.
     def without_waiting(file: str, flags: int) -> int:
         return os.open(file, flags | getattr(os, "O_NONBLOCK", 0))

@@ -4,7 +4,6 @@ cimport cython
 from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
-from libc.stdlib cimport llabs
 
 from milpround_cli.formats._numbers cimport ExactView
 
@@ -65,7 +64,9 @@ def row_sums(
     return result_array
 
 
-def terms_of_rows(const int[::1] starts, const int[::1] indices, const double[::1] point, const int[::1] places, int count):
+def terms_of_rows(
+    const int[::1] starts, const int[::1] indices, const double[::1] point, const int[::1] places, int count
+):
     """The terms that are not zero in the rows whose place is not negative: their starts, entries and columns."""
     cdef Py_ssize_t column, entry, place
     cdef int[::1] ends = np.zeros(count + 2, np.int32)
@@ -98,50 +99,78 @@ cdef object power_of_ten(Py_ssize_t exponent):
     return POWERS[exponent]
 
 
+cdef enum:
+    LIMBS = 20
+    LIMB_DIGITS = 9
+    LIMB_BASE = 1000000000
+    LOWEST_EXPONENT = -81
+
+cdef int[LIMB_DIGITS] SHIFTS = [1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000]
+
+
 @cython.final
 cdef class Total:
-    """The exact decimal (large + small)·10^exponent. Terms go to `small` while they fit."""
+    """The exact decimal mantissa·10^exponent, once `settle` has run.
 
-    cdef object large
-    cdef int64_t small
+    Until then, products of ordinary size wait in a fixed-point number of nine-digit limbs, which is much faster than
+    Python's integers. A product adds less than 3e9 to a limb, so 2^31 of them need no carry.
+    """
+
+    cdef object mantissa
     cdef int exponent
+    cdef int64_t[LIMBS] limbs
 
     def __cinit__(self):
-        self.large = 0
+        self.clear()
 
     cdef void clear(self) noexcept:
-        self.large, self.small, self.exponent = 0, 0, 0
+        self.mantissa, self.exponent = 0, 0
 
     cdef int add(self, mantissa, int exponent) except -1:
         if exponent < self.exponent:
-            self.large = (self.large + self.small) * power_of_ten(self.exponent - exponent)
-            self.small, self.exponent = 0, exponent
-        self.large += mantissa if exponent == self.exponent else mantissa * power_of_ten(exponent - self.exponent)
+            self.mantissa, self.exponent = self.mantissa_at(exponent), exponent
+        self.mantissa += mantissa if exponent == self.exponent else mantissa * power_of_ten(exponent - self.exponent)
         return 0
 
     cdef int add_product(self, ExactView left, Py_ssize_t first, ExactView right, Py_ssize_t second) except -1:
         cdef int64_t factor, other
         cdef int exponent, other_exponent
-        if not (left.small(first, &factor, &exponent) and right.small(second, &other, &other_exponent)):
-            long_factor, exponent = left.scaled(first)
-            long_other, other_exponent = right.scaled(second)
-            return self.add(long_factor * long_other, exponent + other_exponent)
-        exponent += other_exponent
-        while exponent > self.exponent and llabs(factor) < 100000000000000000LL:
-            factor, exponent = 10 * factor, exponent - 1
-        if exponent == self.exponent and fabs(<double>factor * other) + llabs(self.small) < 9e18:
-            self.small += factor * other
-            return 0
-        return self.add(<object>factor * <object>other, exponent)
+        if left.small(first, &factor, &exponent) and right.small(second, &other, &other_exponent):
+            if 0 <= exponent + other_exponent - LOWEST_EXPONENT < (LIMBS - 4) * LIMB_DIGITS:
+                self.add_to_limbs(factor, other, exponent + other_exponent - LOWEST_EXPONENT)
+                return 0
+        long_factor, exponent = left.scaled(first)
+        long_other, other_exponent = right.scaled(second)
+        return self.add(long_factor * long_other, exponent + other_exponent)
 
-    cdef int add_number(self, ExactView numbers, Py_ssize_t index) except -1:
-        mantissa, exponent = numbers.scaled(index)
-        return self.add(mantissa, exponent)
+    cdef void add_to_limbs(self, int64_t factor, int64_t other, int shift) noexcept:
+        """Add factor·other·10^shift. Both have at most 18 digits."""
+        cdef int64_t low = factor % LIMB_BASE * SHIFTS[shift % LIMB_DIGITS]
+        cdef int64_t middle = factor // LIMB_BASE * SHIFTS[shift % LIMB_DIGITS] + low // LIMB_BASE
+        cdef int64_t high = middle // LIMB_BASE, other_low = other % LIMB_BASE, other_high = other // LIMB_BASE
+        low, middle = low % LIMB_BASE, middle % LIMB_BASE
+        cdef int64_t[4] parts = [
+            low * other_low,
+            low * other_high + middle * other_low,
+            middle * other_high + high * other_low,
+            high * other_high,
+        ]
+        cdef int part
+        for part in range(4):
+            self.limbs[shift // LIMB_DIGITS + part] += parts[part] % LIMB_BASE
+            self.limbs[shift // LIMB_DIGITS + part + 1] += parts[part] // LIMB_BASE
+
+    cdef int settle(self) except -1:
+        cdef int limb
+        for limb in range(LIMBS):
+            if self.limbs[limb] != 0:
+                self.add(self.limbs[limb], LOWEST_EXPONENT + limb * LIMB_DIGITS)
+                self.limbs[limb] = 0
+        return 0
 
     cdef object mantissa_at(self, int exponent):
         """The mantissa for an exponent that is not above its own."""
-        mantissa = self.large + self.small
-        return mantissa if exponent == self.exponent else mantissa * power_of_ten(self.exponent - exponent)
+        return self.mantissa if exponent == self.exponent else self.mantissa * power_of_ten(self.exponent - exponent)
 
 
 cdef double as_float(numerator, denominator) except? -1:
@@ -158,7 +187,8 @@ def exact_objective(ExactView cost not None, ExactView point not None, Py_ssize_
     for column in range(start, stop):
         if point.values[column] != 0 and cost.values[column] != 0:
             total.add_product(cost, column, point, column)
-    return total.mantissa_at(total.exponent), total.exponent
+    total.settle()
+    return total.mantissa, total.exponent
 
 
 @cython.final
@@ -195,13 +225,16 @@ cdef class Judge:
                 self.total.add_product(entries, entry, self.point, column)
                 if self.is_relative and (entries.values[entry] > 0) == (self.point.values[column] > 0):
                     self.scale.add_product(entries, entry, self.point, column)
+            self.total.settle()
+            self.scale.settle()
             self.compare_with_sides(place, self.scale)
 
     def bounds(self, Py_ssize_t start, Py_ssize_t stop):
         cdef Py_ssize_t place
         for place in range(start, stop):
             self.total.clear()
-            self.total.add_number(self.point, self.items[place])
+            mantissa, exponent = self.point.scaled(self.items[place])
+            self.total.add(mantissa, exponent)
             self.compare_with_sides(place, self.total)
 
     def integrality(self, Py_ssize_t start, Py_ssize_t stop):

@@ -11,12 +11,13 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.formats.limits import quoted
 from milpround_cli.formats.source import Source
 from milpround_cli.model import Model
-from milpround_cli.sparse import Compressed, Floats
+from milpround_cli.sparse import Compressed, Floats, Mask
 from milpround_cli.verify import other_readers
 
 Status = Literal["agrees", "differs", "skipped", "failed"]
@@ -80,7 +81,7 @@ def _why_not_pysmps(plain: Path, model: Model) -> str | None:
             return reason
     bounds = text.rpartition(b"\nBOUNDS")[2] if b"\nBOUNDS" in text else b""
     bounded = set(bounds.decode().split())
-    if any(model.column_names[column] not in bounded for column in np.flatnonzero(model.is_integer)):
+    if any(model.column_names[column] not in bounded for column in np.flatnonzero(model.is_integer).tolist()):
         return "it does not take a marked integer with no bound as binary"
     return None
 
@@ -136,7 +137,10 @@ def differences(model: Model, theirs: other_readers.Reading, compare_sense: bool
     yield from _compare("the lower bound of column", model.column_names, model.lower, theirs.lower[order])
     yield from _compare("the upper bound of column", model.column_names, model.upper, theirs.upper[order])
     yield from _compare(
-        "the integrality of column", model.column_names, model.is_integer * 1.0, theirs.is_integer[order] * 1.0
+        "the integrality of column",
+        model.column_names,
+        model.is_integer.astype(np.float64),
+        theirs.is_integer[order] * 1.0,
     )
     kept = np.isfinite(theirs.row_lower) | np.isfinite(theirs.row_upper)
     if np.count_nonzero(kept) != model.matrix.row_count:
@@ -147,7 +151,7 @@ def differences(model: Model, theirs: other_readers.Reading, compare_sense: bool
     yield from _compare_entries(model, theirs, np.argsort(order), np.where(kept, np.cumsum(kept) - 1, -1))
 
 
-def _unequal(ours: Floats, theirs: Floats) -> np.ndarray:
+def _unequal(ours: Floats, theirs: Floats) -> Mask:
     return ~np.isclose(theirs, ours, rtol=_RELATIVE_TOLERANCE, atol=0.0)
 
 
@@ -163,7 +167,7 @@ def _compare(what: str, names: Sequence[str], ours: Floats, theirs: Floats) -> I
 
 
 def _compare_entries(
-    model: Model, theirs: other_readers.Reading, our_column: np.ndarray, our_row: np.ndarray
+    model: Model, theirs: other_readers.Reading, our_column: NDArray[np.int64], our_row: NDArray[np.int64]
 ) -> Iterator[str]:
     height, ours = model.matrix.row_count, model.matrix.by_column
     other = Compressed(theirs.starts, theirs.indices, theirs.values)
@@ -171,8 +175,8 @@ def _compare_entries(
     our_keys = ours.owners().astype(np.int64) * height + ours.indices
     their_keys = (our_column[other.owners()] * height + our_row[other.indices])[is_kept]
     keys, places = np.unique(np.concatenate([our_keys, their_keys]), return_inverse=True)
-    here = np.bincount(places[: len(our_keys)], ours.values, len(keys))
-    there = np.bincount(places[len(our_keys) :], other.values[is_kept], len(keys))
+    here = np.bincount(places[: len(our_keys)], ours.values, len(keys)).astype(np.float64)
+    there = np.bincount(places[len(our_keys) :], other.values[is_kept], len(keys)).astype(np.float64)
     unequal = np.flatnonzero(_unequal(here, there) & ((there != 0) | (np.abs(here) > theirs.smallest_entry)))
     for place in unequal[:1]:
         column, row = divmod(int(keys[place]), height)

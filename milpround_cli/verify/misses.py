@@ -5,11 +5,11 @@ Floats give each miss as an interval that is sure to hold it. Only what the inte
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import ClassVar, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.formats._numbers import ExactView
@@ -17,6 +17,7 @@ from milpround_cli.formats.decimals import Listed
 from milpround_cli.formats.points import Solution
 from milpround_cli.formats.slices import slices
 from milpround_cli.model import Model
+from milpround_cli.records import dataclass
 from milpround_cli.sparse import Floats, Indices, Mask
 from milpround_cli.verify import _rows
 from milpround_cli.verify.rules import Rule
@@ -169,7 +170,7 @@ def _listed(count: int, *decimals: Mapping[int, Fraction]) -> Mask:
 
 
 def _against_sides(
-    items: Indices, values: Floats, error: Floats, scale: Floats, sides: tuple[Floats, Floats], rule: Rule
+    items: NDArray[np.intp], values: Floats, error: Floats, scale: Floats, sides: tuple[Floats, Floats], rule: Rule
 ) -> Screening:
     """`error` bounds the error of both `values` and `scale`."""
     lower, upper = sides[0][items], sides[1][items]
@@ -187,7 +188,7 @@ def _against_sides(
 
 
 def _screening(
-    items: Indices, least: Floats, most: Floats, least_allowed: Floats | float, most_allowed: Floats | float
+    items: NDArray[np.intp], least: Floats, most: Floats, least_allowed: Floats | float, most_allowed: Floats | float
 ) -> Screening:
     # A sum that overflowed gives NaN or an infinite error, and so stays open.
     least, most = np.fmax(least, 0.0), np.where(np.isnan(most), np.inf, most)

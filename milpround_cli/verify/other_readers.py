@@ -1,4 +1,4 @@
-"""Reads a model with another project's reader. cross_check.py runs this file as a script, which needs none of our code."""
+"""Reads a model with another project's reader. cross_check.py runs this file as a script."""
 
 import pickle
 import sys

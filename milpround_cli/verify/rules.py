@@ -1,11 +1,11 @@
 """How far a point may be off."""
 
-from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
 from milpround_cli.errors import InputError
 from milpround_cli.formats.limits import MAX_DIGITS, quoted
+from milpround_cli.records import dataclass
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """The verdict on a solution, exact on the decimals of both files."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
@@ -14,6 +13,7 @@ from milpround_cli.formats.decimals import as_fraction
 from milpround_cli.formats.points import NoPoint, Solution, solution_from_point
 from milpround_cli.formats.slices import slices
 from milpround_cli.model import Model
+from milpround_cli.records import dataclass
 from milpround_cli.sparse import Floats
 from milpround_cli.verify import _rows
 from milpround_cli.verify.misses import CHECKS, Check, Kind

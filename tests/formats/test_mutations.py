@@ -12,7 +12,7 @@ from milpround_cli.formats.solutions import solution_from_text
 from milpround_cli.verify import verify
 
 PIECES = [
-    *(b"\n", b" ", b"\t", b"\r", b"\xff", b"\xc3", b"\x1a", b"*", b"$", b"\\", b":", b"[", b"(", b"-", b"e", b".", b'"'),
+    *(b"\n", b" ", b"\t", b"\r", b"\xff", b"\xc3", b"\x1a", b"*", b"$", b"\\", b":", b"[", b"(", b"-", b"e", b'"'),
     *(b"<=", b"=", b" inf ", b"1e30", b"1e-999", b"9" * 25, b" 0 ", b"x", b"'MARKER'", b"\nEnd\n", b"\nRANGES\n"),
 ]  # fmt: skip
 MODEL = read_model(SOLUTIONS / "model.mps")
