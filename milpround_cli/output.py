@@ -5,8 +5,8 @@ import os
 import stat
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from typing import BinaryIO
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any, BinaryIO
 
 from milpround_cli.errors import InputError
 
@@ -35,7 +35,8 @@ class Destination:
     """Where output goes.
 
     A file is replaced in one step, through any symbolic link, and keeps its permissions. Anything else (`-`, an open
-    descriptor, a FIFO, a device) is a stream: it is written in place, so write it only once.
+    descriptor, a FIFO, a device) is a stream: it is written in place, so write it only once. A name that ends in .gz,
+    .bz2 or .xz is compressed.
     """
 
     def __init__(self, path: str | os.PathLike[str], is_cancelled: Callable[[], bool] = lambda: False) -> None:
@@ -75,8 +76,12 @@ class Destination:
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
         """A file to write to. What it replaces stays as it is unless the block ends well."""
-        with self._explained(), self._open_stream() if self.is_stream else _replacing(self.path) as file:
-            yield file
+        with (
+            self._explained(),
+            self._open_stream() if self.is_stream else _replacing(self.path) as file,
+            _packing(file, os.path.splitext(self.path)[1].lower()) as packed,
+        ):
+            yield packed
 
     def release_reader(self) -> None:
         """Give the end of input to a reader that waits at a FIFO which will get nothing."""
@@ -143,6 +148,23 @@ def _mode_of(path: str) -> int:
         return os.stat(path).st_mode
     except OSError:
         return 0
+
+
+def _packing(file: BinaryIO, suffix: str) -> Any:
+    if suffix == ".gz":
+        import gzip
+
+        # With no name or time in the header, equal content gives equal files.
+        return gzip.GzipFile(filename="", mode="wb", compresslevel=4, fileobj=file, mtime=0)
+    if suffix == ".bz2":
+        import bz2
+
+        return bz2.BZ2File(file, "wb")
+    if suffix == ".xz":
+        import lzma
+
+        return lzma.LZMAFile(file, "wb", preset=1)
+    return nullcontext(file)
 
 
 def _draft_beside(path: str) -> str:

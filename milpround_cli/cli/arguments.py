@@ -84,6 +84,7 @@ class ModelArguments(Arguments):
     resume: str | None = None
     threads: int | None = None
     output: str | None = None
+    start: str | None = None
     trace: str | None = None
     engine: str = "local"
 
@@ -153,7 +154,12 @@ class SolveArguments(InnerSetArguments):
     target: float | None = option(
         "--target", number("OBJECTIVE"), "Stop at a point that is at least this good.", group=_STOPPING
     )
-    start: str | None = option("--start", path("FILE"), "A solution to improve, complete or repair.", group=_SEARCH)
+    start: str | None = option(
+        "--start",
+        path("FILE|DIR"),
+        "A solution to improve, complete or repair; for a batch, a folder of them.",
+        group=_SEARCH,
+    )
     seed: int = option("--seed", _SEED, "With no time limit, one seed gives one answer.", 0, _SEARCH)
     no_polish: bool = switch("--no-polish", "Leave out the only stage that uses a MIP solver.", _SEARCH)
 

@@ -99,6 +99,9 @@ class Batch:
             task.threads = self._threads
             if self._arguments.jobs == 1 and not self._arguments.quiet:
                 task.progress_label = f"model {self._printer.statuses.total() + 1}  "
+                terminal.draw_line(
+                    task.progress_label
+                )  # so that this process erases it, whatever becomes of the worker
             worker = self._idle.pop()
             future = worker.submit(self._job_type, task)
             self._busy[future] = worker, entry
@@ -118,7 +121,6 @@ class Batch:
             except BrokenPipeError:
                 raise
             except Exception as error:
-                terminal.draw_line("")  # the worker's line
                 report = entry.job.failure_report(error)
             entry.close(self._journal.keep(report))
         self._print_finished()

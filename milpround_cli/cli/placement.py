@@ -2,7 +2,6 @@
 
 import os
 from itertools import combinations
-from typing import Any
 
 from milpround_cli.cli import signals
 from milpround_cli.cli.arguments import ModelArguments
@@ -42,10 +41,9 @@ def require_apart(output: str, inputs: list[str]) -> None:
 def require_distinct_outputs(arguments: ModelArguments) -> None:
     flags = {"-o": arguments.output, "--trace": arguments.trace, "--junit": arguments.junit}
     outputs = {flag: path for flag, path in (flags | {"--resume": arguments.resume}).items() if path is not None}
-    start: Any = getattr(arguments, "start", None)
     for flag, path in outputs.items():
         # A run may go on from its own solution file.
-        require_apart(path, arguments.input_paths() + ([start] if start and flag != "-o" else []))
+        require_apart(path, arguments.input_paths() + ([arguments.start] if arguments.start and flag != "-o" else []))
     if (
         arguments.resume is not None
         and arguments.output is not None
@@ -90,7 +88,9 @@ class Placement:
         if path is None:
             return
         if names_folder(path) or is_batch:
-            if not names_folder(path) and (path == "-" or path.endswith(suffix) or os.path.exists(path)):
+            if not names_folder(path) and (
+                path == "-" or path.endswith((suffix, ".gz", ".bz2", ".xz")) or os.path.exists(path)
+            ):
                 raise InputError(f"{flag} {path} can take only one model; a batch needs a folder")
             make_folder(path)
             self._names = FileNames(path, suffix)

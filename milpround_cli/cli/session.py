@@ -8,11 +8,11 @@ from typing import Any
 from milpround_cli.cli import inputs, signals
 from milpround_cli.cli.arguments import ModelArguments
 from milpround_cli.cli.job import Job, deadline_from
-from milpround_cli.cli.placement import Placement, names_folder, require_distinct_outputs
+from milpround_cli.cli.placement import FileNames, Placement, names_folder, require_distinct_outputs
 from milpround_cli.cli.printer import Printer
 from milpround_cli.cli.tasks import Task
 from milpround_cli.cores import share_of_cores
-from milpround_cli.errors import OutOfTimeError
+from milpround_cli.errors import InputError, OutOfTimeError
 
 AnyTask = Task[Any]
 
@@ -80,11 +80,15 @@ def _give_all_cores(task: AnyTask) -> None:
 
 def _placed(tasks: Iterator[AnyTask], arguments: ModelArguments, is_batch: bool) -> Iterator[AnyTask]:
     """Check the output paths at once, and give each task its own as it comes."""
+    starts = FileNames(arguments.start, ".sol") if arguments.start and names_folder(arguments.start) else None
+    if is_batch and arguments.start and starts is None:
+        raise InputError(f"--start {arguments.start} can serve only one model; a batch needs a folder")
     solutions = Placement("-o", arguments.output, ".sol", is_batch)
     traces = Placement("--trace", arguments.trace, ".csv", is_batch)
 
     def place(task: AnyTask) -> AnyTask:
         task.solution_file, task.trace_file = solutions.next_for(task.path), traces.next_for(task.path)
+        task.start_file = arguments.start if starts is None else starts.next_for(task.path)
         return task
 
     return map(place, tasks)

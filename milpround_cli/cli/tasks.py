@@ -28,6 +28,7 @@ class Task(Generic[CommandLine]):
         self.earlier: Report | None = None  # the report that named the model
         self.failure: InputError | None = None  # why there is nothing to work on
         self.solution_file: str | None = None  # to write for `solve`, to read for `verify`
+        self.start_file: str | None = None
         self.trace_file: str | None = None
         self.threads = 1
         self.progress_label: str | None = None  # what starts the live line; None shows no line

@@ -250,4 +250,6 @@ def _sentence(text: str | None) -> str:
         return ""
     import textwrap
 
-    return textwrap.fill(printable(text[0].upper() + text[1:]), 100, break_long_words=False, break_on_hyphens=False)
+    return textwrap.fill(
+        printable(text[0].upper() + text[1:].rstrip(".") + "."), 100, break_long_words=False, break_on_hyphens=False
+    )

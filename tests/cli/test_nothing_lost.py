@@ -1,3 +1,6 @@
+import bz2
+import gzip
+import lzma
 import os
 import resource
 import signal
@@ -209,6 +212,12 @@ def test_a_link_stays_a_link_and_its_file_keeps_its_permissions():
     assert (os.readlink("link"), os.readlink("dangling")) == ("real/point", "real/new")
     assert (Path("real/point").read_text(), Path("real/new").read_text()) == ("new", "made")
     assert stat.S_IMODE(os.stat("real/point").st_mode) == 0o640
+
+
+@pytest.mark.parametrize(("name", "packer"), [("point.gz", gzip), ("point.BZ2", bz2), ("point.xz", lzma)])
+def test_the_name_asks_for_compression(name, packer):
+    Destination(name).write(POINT.encode())
+    assert packer.decompress(Path(name).read_bytes()).decode() == POINT
 
 
 def test_a_write_that_is_broken_off_changes_nothing():

@@ -1,7 +1,6 @@
 """milpround generate"""
 
-import os
-import zlib
+import re
 from typing import Any
 
 from milpround_cli import generate
@@ -18,9 +17,7 @@ _FAMILIES: dict[str, Any] = {"gap": generate.assignment, "packing": generate.pac
 
 
 def run(arguments: GenerateArguments, start: float) -> int:
-    name, suffix = os.path.splitext(arguments.output.lower())
-    compressor = _compressor(suffix)
-    if (suffix if compressor is None else os.path.splitext(name)[1]) == ".lp":
+    if re.search(r"(?i)\.lp(\.(gz|bz2|xz))?$", arguments.output):
         raise InputError("the model is written as MPS, so its name should end in .mps", arguments.output)
     output = destination(arguments.output)
     output.require_writable()
@@ -36,20 +33,5 @@ def run(arguments: GenerateArguments, start: float) -> int:
             deadline.require_time()
             if not output.is_stream:
                 show("writing")
-            file.write(chunk if compressor is None else compressor.compress(chunk))
-        if compressor is not None:
-            file.write(compressor.flush())
+            file.write(chunk)
     return YES
-
-
-def _compressor(suffix: str) -> Any:
-    if suffix == ".bz2":
-        import bz2
-
-        return bz2.BZ2Compressor()
-    if suffix == ".xz":
-        import lzma
-
-        return lzma.LZMACompressor(preset=1)
-    # This gzip header holds no name or time, so one seed gives the same bytes.
-    return zlib.compressobj(wbits=31) if suffix == ".gz" else None

@@ -55,6 +55,8 @@ class SolveJob(Job[SolveArguments]):
             if not self._history:
                 raise
             return self.unfinished("") | self.error_fields(error) | {"stopped_by": None}  # the point is not lost
+        if self.task.trace_file is not None and result.agents is None:
+            warnings.append("the agents did not run on the inner set, so there is no trace")
         return self._fields(replace(result, warnings=(*warnings, *result.warnings)))
 
     def unfinished(self, reason: str) -> Report:
@@ -158,9 +160,11 @@ class SolveJob(Job[SolveArguments]):
 
     def _start(self, model: Model, warnings: list[str]) -> Floats | None:
         """The point of `--start`, or else that of the report which named the model."""
-        path, earlier = self.arguments.start, self.task.earlier
+        path, earlier = self.task.start_file, self.task.earlier
         solution: Solution | NoPoint
-        if path is not None:
+        if path is not None and path != self.arguments.start and not os.path.exists(path):
+            solution = NoPoint(f"there is no file {path}")
+        elif path is not None:
             with Source(path, max_bytes=self.task.max_bytes) as source:
                 solution = read_solution(source, model, deadline=self.deadline)
         elif earlier is not None and earlier.get("solution") is not None and self.arguments.method == "auto":
