@@ -1,4 +1,4 @@
-"""Single passes over the matrix around the ticks: scaling, tiling, wiring, the KKT error and the blend."""
+"""Single passes over the matrix around the ticks: scaling, tiling, wiring and the KKT error."""
 
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport int8_t, int64_t, uint8_t
@@ -208,30 +208,3 @@ def row_errors(
                 errors.dual_value -= multipliers[row] * side
                 errors.slackness += fabs(multipliers[row] * (activity[row] - side))
     return errors
-
-
-def retreat(entries, const double[::1] direction, const double[::1] excess):
-    """The share of `direction` that each column must give up, so that those who push a row out pay for its excess.
-
-    `excess` is positive above a row's upper side and negative below its lower one.
-    """
-    cdef const int[::1] starts = entries.starts, rows = entries.indices
-    cdef const double[::1] values = entries.values
-    shares_array = np.zeros(direction.shape[0])
-    cdef double[::1] shares = shares_array, pushes = np.zeros(excess.shape[0])
-    cdef Py_ssize_t column, entry, row
-    cdef double share
-    with nogil:
-        for column in range(direction.shape[0]):
-            if direction[column] != 0:
-                for entry in range(starts[column], starts[column + 1]):
-                    pushes[rows[entry]] += max(values[entry] * direction[column] * excess[rows[entry]], 0.0)
-        for row in range(excess.shape[0]):
-            pushes[row] = excess[row] / pushes[row] * fabs(excess[row]) if pushes[row] > 0 else 0
-        for column in range(direction.shape[0]):
-            if direction[column] != 0:
-                share = 0
-                for entry in range(starts[column], starts[column + 1]):
-                    share = max(share, pushes[rows[entry]] * (2 * (values[entry] * direction[column] > 0) - 1))
-                shares[column] = min(share, 1.0)
-    return shares_array

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from milpround_cli.agents import _passes
+from milpround_cli.agents import _moves
 from milpround_cli.deadline import Deadline
 from milpround_cli.incumbent import Incumbent
 from milpround_cli.lp import Solver
@@ -97,5 +97,5 @@ def retreated(inner: InnerSet, slater: SlaterPoint, point: Floats) -> Floats:
         if not excess.any():
             break
         direction = point - slater.point
-        point = point - direction * _passes.retreat(problem.matrix.by_column, direction, _RETREAT_MARGIN * excess)
+        point = point - direction * _moves.retreat(problem.matrix.by_column, direction, _RETREAT_MARGIN * excess)
     return point

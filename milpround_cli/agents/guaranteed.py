@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from milpround_cli.agents.anytime import Rounder
+from milpround_cli.agents.anytime import STAGE, Rounder
 from milpround_cli.agents.base import Agents, tick_work
 from milpround_cli.agents.course import Course, Limits
 from milpround_cli.agents.engines import start_agents
@@ -53,6 +53,13 @@ def round_with_agents(
     model: Model, options: SolveOptions, incumbent: Incumbent, deadline: Deadline, work: float | None = None
 ) -> RoundingOutcome:
     """Offer `incumbent` guaranteed points as they improve. `work` caps the Slater search and the ticks, each."""
+    with incumbent.stage(STAGE):
+        return _round(model, options, incumbent, deadline, work)
+
+
+def _round(
+    model: Model, options: SolveOptions, incumbent: Incumbent, deadline: Deadline, work: float | None
+) -> RoundingOutcome:
     flags = options.agents
     require_ranges(flags)
     if flags.trace is not None:

@@ -92,9 +92,7 @@ def _lead(run: Callable[[], int]) -> int:
         code = run()
     finally:
         if not world.dismiss(code):
-            _abort(
-                "warning", "a rank does not answer, so the job is ended by force; the result stands", code
-            )
+            _abort("warning", "a rank does not answer, so the job is ended by force; the result stands", code)
         server.join()
     return code
 
