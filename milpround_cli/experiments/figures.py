@@ -89,7 +89,7 @@ def _floored(series: list[Floats]) -> list[Floats]:
 
 
 def _panel(axes: Any, curves: Sequence[Curve], series: list[Floats], title: str, scale: str) -> list[Any]:
-    from matplotlib.ticker import NullFormatter, StrMethodFormatter
+    from matplotlib.ticker import EngFormatter, NullFormatter, StrMethodFormatter
 
     lines = []
     for index, (curve, values) in enumerate(zip(curves, series, strict=True)):
@@ -102,7 +102,7 @@ def _panel(axes: Any, curves: Sequence[Curve], series: list[Floats], title: str,
     axes.set_xscale("symlog", linthresh=1, linscale=0.3)
     axes.set_xlim(0, 1.2 * max(1.0, *(float(curve.ticks.max()) for curve in curves)))
     axes.set(yscale=scale, title=title, xlabel="Tick")
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     if scale == "log":
         low, high = axes.get_ylim()
         axes.set_ylim(min(low, high / 20), high)

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from milpround_cli.agents.trace import Trace
+from milpround_cli.agents.trace import Trace, TraceRow
 from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError, OutOfTimeError
 from milpround_cli.experiments import figures
@@ -49,7 +49,7 @@ class RunSummary:
     value: float  # the rate, or φ as a share of the slack
     seed: int
     ticks: int
-    first_feasible: int | None  # the first sampled tick whose plain rounding is feasible
+    first_feasible: int | None  # the first sampled tick whose plain rounding is feasible, the start aside
     feasible_from: int | None  # the one from which all are
     distance: float | None  # of the last point, to the saddle point
     lp_distance: float | None  # to the optimum of the inner set
@@ -163,9 +163,10 @@ class _Experiment:
         path = self._directory / f"{study.name}-{value:g}-seed{seed}.csv"
         trace.write(path)
         self.files.append(path)
-        self.runs.append(_summary(study.name, value, seed, setting, trace, start.agents.primal()))
+        curve = read_curve(path, label)
+        self.runs.append(_summary((study.name, value, seed), setting, trace.rows[-1], curve, start.agents.primal()))
         self._write_table()
-        return read_curve(path, label)
+        return curve
 
     def _write_table(self) -> None:
         rows = [[field.name for field in fields(RunSummary)], *map(astuple, self.runs)]
@@ -174,17 +175,15 @@ class _Experiment:
         Destination(self.files[-1]).write("".join(lines).encode())
 
 
-def _summary(study: str, value: float, seed: int, setting: Setting, trace: Trace, point: Floats) -> RunSummary:
-    last, bound = trace.rows[-1], setting.dual_bound
-    last_miss = max((row.tick for row in trace.rows if not row.rounding_feasible), default=-1)
+def _summary(run: tuple[str, float, int], setting: Setting, last: TraceRow, curve: Curve, point: Floats) -> RunSummary:
+    bound, first = setting.dual_bound, curve.first_feasible
+    last_miss = curve.ticks[curve.rounding_feasible == 0].max(initial=-1)
     objective = last.rounded_objective if last.rounding_feasible else None
     return RunSummary(
-        study=study,
-        value=value,
-        seed=seed,
+        *run,
         ticks=last.tick,
-        first_feasible=next((row.tick for row in trace.rows if row.rounding_feasible), None),
-        feasible_from=next((row.tick for row in trace.rows if row.tick > last_miss), None),
+        first_feasible=None if first is None else int(curve.ticks[first]),
+        feasible_from=next((int(tick) for tick in curve.ticks if tick > last_miss), None),
         distance=last.distance,
         lp_distance=None if setting.optimum is None else float(np.linalg.norm(point - setting.optimum)),
         objective=objective,

@@ -32,8 +32,12 @@ class Curve:
 
     @property
     def first_feasible(self) -> int | None:
-        """The position of the first sample whose plain rounding is feasible."""
-        positions = np.flatnonzero(self.rounding_feasible > 0)
+        """The position of the first sample whose plain rounding is feasible.
+
+        A feasible start that the agents leave at once, such as zero in a packing model, does not count.
+        """
+        is_feasible = self.rounding_feasible > 0
+        positions = np.flatnonzero(is_feasible & (np.arange(len(is_feasible)) >= np.argmin(is_feasible)))
         return int(positions[0]) if len(positions) else None
 
 

@@ -1,11 +1,11 @@
 """The minimum of a Lagrangian over a box, rounded down so that it is a proof (Neumaier and Shcherbina, 2004)."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from milpround_cli.model import Problem
+from milpround_cli.records import dataclass
 from milpround_cli.rounding import _rows
 from milpround_cli.sparse import Floats
 

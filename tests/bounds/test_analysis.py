@@ -27,7 +27,9 @@ def test_the_defaults_come_within_one_percent_of_the_least_total():
     assert result.a_posteriori.total < result.suboptimality.total
 
 
-@pytest.mark.parametrize(("options", "term", "flag"), [({"alpha": 100.0}, "regularization", "--alpha")])
+@pytest.mark.parametrize(
+    ("options", "term", "flag"), [({"alpha": 100.0}, "regularization", "--alpha"), ({"xi": 0.78}, "relaxation", "--xi")]
+)
 def test_it_names_the_largest_term_and_its_flag(options, term, flag):
     result = bounds_of(assignment(8), **options)
     assert result.suboptimality.dominant == term and term in result.reason and flag in result.reason

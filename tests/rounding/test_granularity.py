@@ -142,7 +142,9 @@ def test_pulling_a_point_inside_stops_at_the_boundary():
 
 def test_large_models_need_no_simplex(monkeypatch):
     models = [random_model(seed, columns=30, rows=25, room=room) for seed in range(3) for room in (0.9, 0.3)]
-    models = [replace(each, row_lower=np.where(each.row_upper < INFINITY, -INFINITY, each.row_lower)) for each in models]
+    models = [
+        replace(each, row_lower=np.where(each.row_upper < INFINITY, -INFINITY, each.row_lower)) for each in models
+    ]
     expected = [problem_fp(model) for model in models]
     assert min(expected) < 1 < max(expected)
     monkeypatch.setattr(effort, "LARGE", 0)
