@@ -112,7 +112,7 @@ class Batch:
             finished = self._printer.statuses.total() + len(self._entries) - len(self._busy)
             terminal.draw_line(f"{time.monotonic() - self._start:.1f} s  {finished} done, {len(self._busy)} running")
         self._news.clear()
-        for future in [future for future in self._busy if future.done()]:
+        for future in [future for future, (worker, _) in self._busy.items() if future.done() or worker.has_died()]:
             worker, entry = self._busy.pop(future)
             self._idle.append(worker)
             assert entry.job is not None

@@ -11,6 +11,7 @@ import sys
 import threading
 import time
 import warnings
+from concurrent import futures
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
@@ -26,11 +27,12 @@ from milpround_cli.formats.reports import Report
 _CONTEXT: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
 _WATCH_SECONDS = 0.2
 _WIND_DOWN_SECONDS = 0.05
+_ANSWER_SECONDS = 1.0
 
 
 class Answer(NamedTuple):
     report: Report
-    has_leftovers: bool  # a thread that was left behind would take CPU time from the next model
+    is_spent: bool  # a signal, or a thread that was left behind, would harm the next model
 
 
 class Worker:
@@ -43,7 +45,7 @@ class Worker:
     def submit(self, job_type: type[Job[Any]], task: Task[Any]) -> "Future[Answer]":
         if self._pool is not None:
             with suppress(BrokenProcessPool):  # it died while idle, which is not this model's fault
-                if self._process.is_alive():
+                if not self.has_died():
                     return self._pool.submit(_answer, job_type, task)
             self.close()
         others = multiprocessing.active_children()
@@ -55,15 +57,21 @@ class Worker:
         self._process = next((child for child in multiprocessing.active_children() if child not in others), None)
         return future
 
+    def has_died(self) -> bool:
+        return self._process is None or not self._process.is_alive()
+
     def report_of(self, future: "Future[Answer]") -> Report:
         """Raises InputError if the process died."""
         try:
-            answer = future.result()
-        except BrokenProcessPool:
+            # A pool never notices a death in the middle of an answer.
+            answer = future.result(_ANSWER_SECONDS)
+        except (BrokenProcessPool, futures.TimeoutError):
             process = self._process
             self.close()
+            # The pool's own thread may have collected the exit code, and be about to store it.
+            time.sleep(_WIND_DOWN_SECONDS)
             raise InputError(_cause_of_death(process and process.exitcode)) from None
-        if answer.has_leftovers:
+        if answer.is_spent:
             self.close()
         return answer.report
 
@@ -74,8 +82,9 @@ class Worker:
     def close(self) -> None:
         if self._process is not None:
             self._process.kill()
+            self._process.join()
         if self._pool is not None:
-            self._pool.shutdown(cancel_futures=True)
+            self._pool.shutdown(wait=False)
         self._pool = self._process = None
 
 
@@ -105,4 +114,4 @@ def _answer(job_type: type[Job[Any]], task: Task[Any]) -> Answer:
     leftovers = [thread for thread in threading.enumerate() if thread not in before]
     for thread in leftovers[:1]:
         thread.join(_WIND_DOWN_SECONDS)
-    return Answer(report, any(thread.is_alive() for thread in leftovers))
+    return Answer(report, signals.interrupt.is_set() or any(thread.is_alive() for thread in leftovers))

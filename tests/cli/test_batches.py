@@ -126,6 +126,15 @@ def test_a_dead_worker_costs_its_model_alone(number, cause):
 
 
 @on_linux
+def test_a_signal_to_one_worker_stops_its_model_alone():
+    with start("solve", "endless.lp", "good.lp", "--time-limit", "100", "-o", "points", "--json") as process:
+        wait_for(Path("points/endless.sol").exists)
+        os.kill(*children(process), signal.SIGTERM)
+        stopped, whole = finish(process).reports
+    assert (stopped["stopped_by"], whole["status"]) == ("interrupt", "optimal")
+
+
+@on_linux
 def test_running_out_of_memory_costs_that_model_alone():
     with open("huge.mps", "w") as file:
         file.write("NAME\nROWS\n N obj\n")

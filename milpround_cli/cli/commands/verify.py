@@ -20,6 +20,7 @@ from milpround_cli.verify import Verdict, verify
 class VerifyJob(Job[VerifyArguments]):
     activity = "verifying"
     hands_on_model = False
+    _verdict: Verdict | None = None
 
     def prepare(self) -> None:
         if self.task.earlier is None and self.task.solution_file is None:
@@ -29,15 +30,19 @@ class VerifyJob(Job[VerifyArguments]):
         arguments = self.arguments
         tolerance = arguments.tol or "1e-6"
         solution = self._solution(model)
-        verdict = verify(model, solution, tolerance=tolerance, miplib=arguments.miplib, deadline=self.deadline)
-        fields = fields_of(verdict) | {"solution_file": self.task.solution_file, "cross_check": None}
+        self._verdict = verify(model, solution, tolerance=tolerance, miplib=arguments.miplib, deadline=self.deadline)
+        fields = self._fields(self._verdict)
         if arguments.cross_check:
             self._add_second_opinions(model, fields)
         return fields
 
     def unfinished(self, reason: str) -> Report:
-        fields = fields_of(Verdict("no_point", reason=reason))
-        return fields | {"status": "undecided", "solution_file": self.task.solution_file, "cross_check": None}
+        if self._verdict is None:
+            return self._fields(Verdict("no_point", reason=reason)) | {"status": "undecided"}
+        return self._fields(self._verdict) | {"warnings": [*self._verdict.warnings, "the cross-check was cut short"]}
+
+    def _fields(self, verdict: Verdict) -> Report:
+        return fields_of(verdict) | {"solution_file": self.task.solution_file, "cross_check": None}
 
     def _solution(self, model: Model) -> Solution | NoPoint:
         path, earlier = self.task.solution_file, self.task.earlier
