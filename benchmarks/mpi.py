@@ -13,6 +13,7 @@ import math
 import shlex
 import sys
 import tempfile
+from collections import ChainMap
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -32,7 +33,7 @@ def json_lines(command: list[object]) -> list[Figures]:
     run = processes.run(command)
     if run.exit_code:
         sys.exit(f"{shlex.join(map(str, command))} failed:\n{run.errors}")
-    return [json.loads(line) | {"peak_bytes": run.peak_bytes} for line in run.output.splitlines()]
+    return [json.loads(line) for line in run.output.splitlines()]
 
 
 def launcher(arguments: argparse.Namespace, ranks: int) -> list[object]:
@@ -63,20 +64,19 @@ def objective(arguments: argparse.Namespace) -> None:
             f"{report['gap']:.2%}",
             report["agents"]["ticks"],
             f"{report['first_feasible']['seconds']:.1f}",
-            report["peak_bytes"] >> 20,
         )
         for name, report in reports.items()
     ]
     title = f"{PER_COLUMN * arguments.columns} nonzeros, {arguments.seconds:g} s"
-    show(rows, title, "objective", "gain over local", "gap", "ticks", "first point, s", "peak MiB", floatfmt=".0f")
+    show(rows, title, "objective", "gain over local", "gap", "ticks", "first point, s", floatfmt=".0f")
 
 
 def costs(arguments: argparse.Namespace) -> None:
     nonzeros = PER_COLUMN * arguments.columns
     runs: dict[int, list[Figures]] = {1: [], 2: []}
     for ranks in arguments.repeats * [1, 2]:
-        runs[ranks] += probe(arguments, ranks, "ticks", arguments.columns)
-    one, two = ({name: median(run[name] for run in runs[ranks]) for name in runs[1][0]} for ranks in runs)
+        runs[ranks].append(dict(ChainMap(*probe(arguments, ranks, "ticks", arguments.columns))))
+    one, two = ({name: median(run[name] for run in runs[ranks]) for name in runs[ranks][0]} for ranks in runs)
     ratios = [first["tick"] / second["tick"] for first, second in zip(*runs.values(), strict=True)]
     messages = probe(arguments, 2, "messages", 0)
     rows = [
@@ -88,6 +88,7 @@ def costs(arguments: argparse.Namespace) -> None:
     show([(name, 1e3 * each, 1e9 * each / nonzeros) for name, each in rows], f"{nonzeros} nonzeros", "ms", "ns each")
     print(f"two ranks over one: {median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
     print(f"round trip on two ranks: {two['round_trip']:.1f} ticks")
+    print(f"peak memory: rank 0 {two['peak_bytes'] / 1e6:.0f} MB, rank 1 {two['other_peak_bytes'] / 1e6:.0f} MB")
     print(f"a tick of a tiny model on one rank: {1e6 * probe(arguments, 1, 'ticks', 10)[0]['tick']:.0f} µs\n")
     rows = [(each["values"], 1e6 * each["seconds"], 1e9 * each["seconds"] / each["values"]) for each in messages]
     show(rows, "values in a message", "µs", "ns each", floatfmt=".4g")

@@ -6,6 +6,7 @@ mpiexec -n 2 python -m benchmarks.mpi_probes ticks|race|messages COLUMNS [HINDRA
 import json
 import os
 import random
+import resource
 import sys
 import time
 from collections.abc import Callable
@@ -49,6 +50,10 @@ def seconds_of(action: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def peak_bytes() -> int:
+    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
 class Bench:
     """The packing model's inner set, and the way from an iterate to a verified point."""
 
@@ -86,6 +91,7 @@ def ticks(columns: int) -> None:
             round_trip=max(tally.round_trip for tally in tallies),
             residual=seconds_of(agents.residual),
             rounding=seconds_of(partial(bench.rounded_objective, agents.primal())),
+            peak_bytes=peak_bytes(),
         )
 
 
@@ -153,7 +159,10 @@ def main() -> None:
     if probe == "race":
         hinder(sys.argv[3])
     work = partial(race, columns, int(sys.argv[4])) if probe == "race" else partial(ticks, columns)
-    os._exit(launch(lambda: work() or 0))
+    launch(lambda: work() or 0)
+    if probe == "ticks" and RANK == 1:
+        tell(other_peak_bytes=peak_bytes())
+    os._exit(0)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from collections import defaultdict, deque
 from milpround_cli.agents.mpi.channels import Tag
 from milpround_cli.agents.mpi.coordinator import Ranks
 from milpround_cli.agents.mpi.orders import Begin
-from milpround_cli.agents.mpi.server import Session
+from milpround_cli.agents.mpi.session import Session
 
 POLL_TIME = 0.05
 

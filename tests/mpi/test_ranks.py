@@ -172,7 +172,7 @@ def test_a_rank_holds_and_hears_only_what_concerns_it():
     on_ranks(ranks, chain(40)).advance(10, Deadline())
     shares = {(sender, receiver) for sender, receiver, tag in ranks.routes if tag == Tag.SHARES}
     multipliers = {(receiver, sender) for sender, receiver, tag in ranks.routes if tag == Tag.MULTIPLIERS}
-    assert shares == multipliers == {(0, 0), (1, 0), (1, 1), (2, 1), (2, 2), (3, 2), (3, 3)}
+    assert shares == multipliers == {(1, 0), (2, 1), (3, 2)}
     assert sum(len(part.primal.columns.entries.values) for part in ranks.parts.values()) == 79
     assert ranks.parts[2].primal.touched_rows.tolist() == list(range(19, 30))
 

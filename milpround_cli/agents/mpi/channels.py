@@ -1,6 +1,7 @@
 """One-way channels between neighbours. No call blocks, and a newer message replaces one that has not been used."""
 
-from collections import deque
+from collections import defaultdict, deque
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, Protocol
 
@@ -9,6 +10,10 @@ import numpy as np
 from milpround_cli.sparse import Floats, Indices
 
 _FAREWELL = -1.0  # in place of the clock, in a channel's last message
+# MPI moves messages only while it is called, and MPICH by one packet a call. With fewer calls than there are packets,
+# a backlog would grow in the library, and every value would arrive many ticks late.
+_LEAST_TESTS = 4
+_VALUES_PER_TEST = 500
 
 
 class Tag(IntEnum):
@@ -26,6 +31,39 @@ class Communicator(Protocol):
     def Isend(self, buffer: Floats, rank: int, tag: int, /) -> Request: ...
 
     def Irecv(self, buffer: Floats, rank: int, tag: int, /) -> Request: ...
+
+
+class Loopback:
+    """The way between the two sides of one rank. Through MPI, it would queue behind the messages of other ranks."""
+
+    def __init__(self) -> None:
+        self._queues: defaultdict[int, deque[_Transfer]] = defaultdict(deque)
+
+    def Isend(self, buffer: Floats, rank: int, tag: int, /) -> Request:
+        return self._meet(_Transfer(buffer, is_send=True), tag)
+
+    def Irecv(self, buffer: Floats, rank: int, tag: int, /) -> Request:
+        return self._meet(_Transfer(buffer, is_send=False), tag)
+
+    def _meet(self, transfer: "_Transfer", tag: int) -> Request:
+        queue = self._queues[tag]
+        if not queue or queue[0].is_send == transfer.is_send:
+            queue.append(transfer)
+            return transfer
+        send, receipt = (transfer, queue.popleft()) if transfer.is_send else (queue.popleft(), transfer)
+        receipt.buffer[:] = send.buffer
+        send.is_done = receipt.is_done = True
+        return transfer
+
+
+@dataclass(slots=True, eq=False)
+class _Transfer:
+    buffer: Floats
+    is_send: bool
+    is_done: bool = False
+
+    def Test(self) -> bool:
+        return self.is_done
 
 
 class Stamp(NamedTuple):
@@ -88,6 +126,7 @@ class Inlet:
         self._network, self._rank, self._tag = network, rank, int(tag)
         self._held, self._arrived, self._landing = np.zeros((3, _HEADER + length))
         self._request = network.Irecv(self._landing, rank, self._tag)
+        self._tests = range(1 if isinstance(network, Loopback) else _LEAST_TESTS + length // _VALUES_PER_TEST)
         self.stamp = Stamp(0, 0, 0)
         self.uses = uses  # how many ticks the held copy has served
         self.has_news = self.is_drained = False
@@ -97,12 +136,16 @@ class Inlet:
         return self._held[_HEADER:]
 
     def poll(self) -> None:
-        while not self.is_drained and self._request.Test():
+        while not self.is_drained and self._has_landed():
             if self._landing[0] == _FAREWELL:
                 self.is_drained = True
             else:
                 self._arrived, self._landing, self.has_news = self._landing, self._arrived, True
                 self._request = self._network.Irecv(self._landing, self._rank, self._tag)
+
+    def _has_landed(self) -> bool:
+        test = self._request.Test
+        return any(test() for _ in self._tests)
 
     def deliver(self) -> None:
         self._held, self._arrived, self.has_news, self.uses = self._arrived, self._held, False, 0

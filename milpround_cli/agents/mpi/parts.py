@@ -34,6 +34,7 @@ class DualPart:
 
 @dataclass(frozen=True, eq=False)
 class Part:
+    rank: int
     primal: PrimalPart
     dual: DualPart
     schedule: Schedule
@@ -66,7 +67,7 @@ class Layout:
         """They are views of the rule's data, but for the lists of rows."""
         primals = [self._primal_part(rule.columns, rank) for rank in range(self.rank_count)]
         return [
-            Part(primal, self._dual_part(rule.rows, rank, primals), schedule, seed * self.rank_count + rank)
+            Part(rank, primal, self._dual_part(rule.rows, rank, primals), schedule, seed * self.rank_count + rank)
             for rank, primal in enumerate(primals)
         ]
 

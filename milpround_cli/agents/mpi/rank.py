@@ -7,12 +7,13 @@ step earlier, and waits cannot form a cycle.
 
 import random
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from milpround_cli.agents._stale import DualAgents, PrimalAgents
-from milpround_cli.agents.mpi.channels import Communicator, Inlet, Outlet, Stamp, Tag
+from milpround_cli.agents.mpi.channels import Communicator, Inlet, Loopback, Outlet, Stamp, Tag
 from milpround_cli.agents.mpi.pace import Pace, RoundTrip
 from milpround_cli.agents.mpi.parts import DualPart, Part, PrimalPart
 from milpround_cli.agents.optimality import Iterate
@@ -22,6 +23,8 @@ from milpround_cli.sparse import Compressed, Indices, Matrix
 
 # New step sizes are worked out once the round trip has changed by this share.
 _PACE_TOLERANCE = 0.05
+
+Way = Callable[[int], Communicator]  # to a rank
 
 
 class Side(ABC):
@@ -90,7 +93,7 @@ class Side(ABC):
 class PrimalSide(Side):
     agents: PrimalAgents
 
-    def __init__(self, part: PrimalPart, network: Communicator, schedule: Schedule, chance: random.Random) -> None:
+    def __init__(self, part: PrimalPart, way: Way, schedule: Schedule, chance: random.Random) -> None:
         count = len(part.touched_rows)
         columns = replace(part.columns, entries=_renumbered(part.columns.entries, part.touched_rows))
         wiring = Wiring.of(Blocks(Matrix(count, columns.entries), part.blocks, np.array([0, count], np.int32)))
@@ -101,8 +104,8 @@ class PrimalSide(Side):
         self._shares = self.agents.outbox if self._slot_rows is None else np.zeros(count)
         self._multipliers, self._places = np.zeros(count), list(part.neighbours.values())
         super().__init__(
-            [Inlet(network, rank, Tag.MULTIPLIERS, run.stop - run.start, 0) for rank, run in part.neighbours.items()],
-            [Outlet(network, rank, Tag.SHARES, self._shares, run) for rank, run in part.neighbours.items()],
+            [Inlet(way(rank), rank, Tag.MULTIPLIERS, run.stop - run.start, 0) for rank, run in part.neighbours.items()],
+            [Outlet(way(rank), rank, Tag.SHARES, self._shares, run) for rank, run in part.neighbours.items()],
             schedule,
             chance,
         )
@@ -125,15 +128,18 @@ class PrimalSide(Side):
 class DualSide(Side):
     agents: DualAgents
 
-    def __init__(self, part: DualPart, network: Communicator, schedule: Schedule, chance: random.Random) -> None:
+    def __init__(self, part: DualPart, way: Way, schedule: Schedule, chance: random.Random) -> None:
         self.agents = DualAgents(part.rows, part.blocks)
         self._block_count = len(part.blocks) - 1
         places = {rank: _as_run(rows) for rank, rows in part.neighbours.items()}
         self._places = list(places.values())
         super().__init__(
             # There is no copy of the shares to begin with, so the first step waits as for one that is used up.
-            [Inlet(network, rank, Tag.SHARES, len(rows), schedule.max_delay) for rank, rows in part.neighbours.items()],
-            [Outlet(network, rank, Tag.MULTIPLIERS, self.agents.multipliers, rows) for rank, rows in places.items()],
+            [
+                Inlet(way(rank), rank, Tag.SHARES, len(rows), schedule.max_delay)
+                for rank, rows in part.neighbours.items()
+            ],
+            [Outlet(way(rank), rank, Tag.MULTIPLIERS, self.agents.multipliers, rows) for rank, rows in places.items()],
             schedule,
             chance,
         )
@@ -161,10 +167,15 @@ class Rank:
 
     def __init__(self, part: Part, pace: Pace, network: Communicator) -> None:
         chance = random.Random(part.seed)
-        self.primal = PrimalSide(part.primal, network, part.schedule, chance)
-        self.dual = DualSide(part.dual, network, part.schedule, chance)
+        loopback = Loopback()
+
+        def way(rank: int) -> Communicator:
+            return loopback if rank == part.rank else network
+
+        self.primal = PrimalSide(part.primal, way, part.schedule, chance)
+        self.dual = DualSide(part.dual, way, part.schedule, chance)
         self.clock = self._heard = 0
-        self._inlets = self.primal.inlets + self.dual.inlets
+        self.inlets = self.primal.inlets + self.dual.inlets
         self._outlets = self.primal.outlets + self.dual.outlets
         self.restart(pace, None)
 
@@ -175,7 +186,11 @@ class Rank:
     @property
     def staleness(self) -> int:
         """How many ticks the oldest copy has served."""
-        return max([inlet.uses for inlet in self._inlets], default=0)
+        return max([inlet.uses for inlet in self.inlets], default=0)
+
+    @property
+    def round_trip(self) -> float:
+        return max(self.primal.round_trip.mean, self.dual.round_trip.mean)
 
     def iterate(self) -> Iterate:
         return Iterate(self.primal.agents.centre, self.dual.agents.multipliers)
@@ -208,9 +223,9 @@ class Rank:
         """After `close`: true once no message of this run is under way, so that none can reach the next."""
         for outlet in self._outlets:
             outlet.flush()
-        for inlet in self._inlets:
+        for inlet in self.inlets:
             inlet.poll()
-        return all(end.is_drained for ends in (self._outlets, self._inlets) for end in ends)
+        return all(end.is_drained for ends in (self._outlets, self.inlets) for end in ends)
 
 
 def _renumbered(entries: Compressed, rows: Indices) -> Compressed:

@@ -2,10 +2,13 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
+from typing import Protocol
 
-from milpround_cli.agents.mpi.channels import Communicator, Request, Tag
-from milpround_cli.agents.mpi.orders import Ask, Begin, End, Exit, Order, Report, Restart, Run, Tally
-from milpround_cli.agents.mpi.rank import Rank
+from milpround_cli.agents.mpi.channels import Communicator, Tag
+from milpround_cli.agents.mpi.orders import Begin, Exit, Order
+from milpround_cli.agents.mpi.pump import pumping
+from milpround_cli.agents.mpi.session import Session
 from milpround_cli.agents.mpi.waiting import Backoff
 
 _LATENESS = 1 / 16
@@ -15,58 +18,19 @@ _SHORTEST_SLEEP_SECONDS = 1e-5
 _USUAL_STALENESS = 2  # between ranks of one speed
 
 
-class Session:
-    """One rank's work on one problem."""
-
-    def __init__(self, order: Begin, network: Communicator) -> None:
-        self.rank, self._network = Rank(order.part, order.pace, network), network
-        self.is_over = False
-        self._report = Report(*map(len, self.rank.iterate()))
-        self._sending: Request | None = None
-        self._horizon: int | None = None
-        self._report_tick: int | None = None
-
-    def obey(self, order: Order) -> None:
-        if isinstance(order, Run):
-            self._horizon = order.horizon
-        elif isinstance(order, Ask):
-            self._report_tick = order.tick
-        elif isinstance(order, Restart):
-            self.rank.restart(order.pace, order.iterate)
-        elif isinstance(order, End):
-            self._horizon, self.is_over = None, True
-            self.rank.close()
-
-    def work(self) -> bool:
-        """False if there was no step to take."""
-        self._report_if_due()
-        return self._horizon is not None and self.rank.step(self._horizon)
-
-    def drain(self) -> bool:
-        self._report_if_due()
-        return self.rank.drain() and self._report_tick is None and self._is_report_sent()
-
-    def _report_if_due(self) -> None:
-        rank = self.rank
-        if self._report_tick is None:
-            return
-        is_due = self._horizon is None or (rank.clock >= self._report_tick and rank.is_between_ticks)
-        if is_due and self._is_report_sent():
-            deliveries = rank.primal.deliveries + rank.dual.deliveries
-            round_trip = max(rank.primal.round_trip.mean, rank.dual.round_trip.mean)
-            self._report.fill(Tally(rank.clock, rank.dual.ticks, deliveries, round_trip), rank.iterate())
-            self._sending, self._report_tick = self._network.Isend(self._report.message, 0, Tag.REPORT), None
-
-    def _is_report_sent(self) -> bool:
-        return self._sending is None or self._sending.Test()
+class Network(Communicator, Protocol):
+    def Iprobe(self, rank: int, tag: int, /) -> bool: ...
 
 
-def serve(next_order: Callable[[], Order | None], network: Communicator) -> int:
+def serve(next_order: Callable[[], Order | None], network: Network) -> int:
     """Until the order to exit, whose code it returns. `next_order` does not wait."""
     idle = Backoff(_LATENESS)
     while not isinstance(order := next_order(), Exit):
         if isinstance(order, Begin):
-            _run(Session(order, network), next_order)
+            session = Session(order, network)
+            with pumping(session, partial(network.Iprobe, 0, Tag.ORDER)):
+                _run(session, next_order)
+            del session  # its blocks are not kept while the rank is idle
             idle.reset()
         idle.wait()
     return order.code
