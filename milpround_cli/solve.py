@@ -50,7 +50,8 @@ def _search(findings: Findings, options: SolveOptions, deadline: Deadline, start
     with team.side_by_side():
         team.leader.seek_without_lp()
         if not team.clock.is_over():
-            _round(findings, options, deadline.share(_ROUNDING_SHARE), team.clock.budget(0.15).work())
+            _round(findings, options, deadline.share(_ROUNDING_SHARE), team.clock.budget(1.0).work())
+        team.leader.walk()
         team.relax()
         team.leader.dive()
         team.leader.improve(team.leader)

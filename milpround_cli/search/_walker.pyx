@@ -18,6 +18,7 @@ cpdef enum Style:
 cdef enum:
     OBJECTIVE = -1  # in the place of a row
     LONGEST_CHAIN = 8
+    LONGEST_BARGAIN = 4  # a chain that breaks nothing but loses may go on this far to win it back
     LIFT_PATIENCE = 60
 
 cdef struct Move:
@@ -25,6 +26,7 @@ cdef struct Move:
     double step
     double score
 
+cdef double HEAVIEST = 1e12
 cdef Move NO_MOVE = Move(-1, 0, -INFINITY)
 
 
@@ -74,7 +76,8 @@ cdef class Walker(Position):
         if self.style == TRADE:
             return gain / fabs(change * self.cost_scale) if gain * change > 0 else gain
         if self.style == TIGHT:
-            return gain + self.objective_weight * ((1 if change < 0 else -1) - 0.1 * clip(self.cost_scale * change, -4, 4))
+            change = (1 if change > 0 else -1) + 0.1 * clip(self.cost_scale * change, -4, 4)
+            return gain - self.objective_weight * change
         return gain - self.objective_weight * self.cost_scale * change
 
     cdef inline double tight_step(self, int index, double slope, double need, bint is_two_sided) noexcept nogil:
@@ -219,6 +222,24 @@ cdef class Walker(Position):
             self.work += self.columns[chain[length].column].end - self.columns[chain[length].column].start
         return worst
 
+    cdef void weigh_failure(self, int row) noexcept nogil:
+        """Weights grow by a share of themselves, since a big-M row may need a million times its first weight."""
+        if row != OBJECTIVE:
+            self.rows[row].weight += 1 + 0.05 * self.rows[row].weight
+            if self.objective <= self.cutoff < INFINITY:
+                self.objective_weight *= 0.998
+            if self.rows[row].weight > HEAVIEST:
+                self.lighten()
+        elif self.violated_count == 0:
+            self.objective_weight += max(0.1, 0.01 * self.objective_weight)
+
+    cdef void lighten(self) noexcept nogil:
+        cdef int row
+        self.objective_weight *= 1e-3
+        for row in range(self.row_count):
+            self.rows[row].weight = max(1.0, 1e-3 * self.rows[row].weight)
+        self.work += self.row_count
+
     cdef void chain_step(self) noexcept nogil:
         cdef Move chain[LONGEST_CHAIN]
         cdef int length = 0, first_row = self.some_violated(), row
@@ -238,7 +259,7 @@ cdef class Walker(Position):
             if total > 1e-9:
                 break
             row = self.worst_broken(chain, length)
-            if row == OBJECTIVE:
+            if row == OBJECTIVE and (self.objective <= self.cutoff or length >= LONGEST_BARGAIN):
                 break
         if total > -1e-9 and length:
             self.forbid_return(chain[0], 3)
@@ -248,10 +269,7 @@ cdef class Walker(Position):
         while length:
             length -= 1
             self.move(chain[length].column, -chain[length].step)
-        if first_row != OBJECTIVE:
-            self.rows[first_row].weight += 1
-        elif self.violated_count == 0:
-            self.objective_weight += max(0.1, 0.001 * self.objective_weight)
+        self.weigh_failure(first_row)
 
     def walk(self, long long work):
         """Spend `work`, or less if the first feasible point turns up."""
@@ -267,6 +285,8 @@ cdef class Walker(Position):
                     self.trade_step()
                 else:
                     self.single_step()
+                if self.objective_weight > HEAVIEST:
+                    self.lighten()
                 if self.work - self.summed_at > 200 * <long long>self.row_starts[self.row_count] + 10_000:
                     self.sum_afresh()
                 if self.violated_count == 0:

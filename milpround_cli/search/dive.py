@@ -44,6 +44,11 @@ class Dives:
 
     def follow(self, plan: Plan, budget: Budget, stage: str) -> None:
         """One dive without a cutoff. Whatever it ends at, feasible or not, a local search takes further."""
+        point = self._propagated(plan, budget, stage) if self._workspace.affords_propagation else plan.target
+        if point is not None and not self._workspace.clock.is_over():
+            self._repair.repair(point, budget.part(0.7), stage)
+
+    def _propagated(self, plan: Plan, budget: Budget, stage: str) -> Floats | None:
         workspace, diver = self._workspace, self._workspace.free_diver
         diver.restart()
         diver.plan(*plan, Memory.FORGETS)
@@ -51,9 +56,8 @@ class Dives:
         if point is None and not diver.is_empty:
             order = np.concatenate([plan.order, np.flatnonzero(~workspace.problem.is_integer)], dtype=np.int32)
             if in_slices(lambda columns, work: diver.force(columns, plan.target, work), diver, order, budget):
-                point = np.clip(plan.target, *diver.box())
-        if point is not None and not workspace.clock.is_over():
-            self._repair.repair(point, budget.part(0.7), stage)
+                return np.clip(plan.target, *diver.box())
+        return point
 
     def learn(self, budget: Budget) -> None:
         """Go on with one complete search that keeps its nogoods, near the best point or else the guide."""

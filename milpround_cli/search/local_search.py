@@ -12,13 +12,17 @@ from milpround_cli.sparse import Floats
 
 STAGE = "local_search"
 # After this many turns without a better point, the weights have drifted too far to be of use.
-_PATIENCE = 4
+_PATIENCE = 6
 
 
 class LocalSearch:
-    """One walker, which goes on from turn to turn until another heuristic has passed it."""
+    """One walker, which goes on from turn to turn until another heuristic has passed it.
 
-    def __init__(self, workspace: Workspace, style: Style) -> None:
+    A loner ignores the others. It starts from zero, and again whenever it is stuck, so it can find another valley.
+    """
+
+    def __init__(self, workspace: Workspace, style: Style, *, is_loner: bool = False) -> None:
+        self._is_loner = is_loner
         self._workspace = workspace
         self._style = style
         self._seen_objective: float | None = None
@@ -27,16 +31,17 @@ class LocalSearch:
     @cached_property
     def _walker(self) -> Walker:
         walker = Walker(self._workspace.problem, self._workspace.least_gain)
-        walker.reseed(self._workspace.seed * len(Style) + self._style)
+        walker.reseed(10 * self._workspace.seed + 2 * self._style + self._is_loner)
         return walker
 
     def run(self, budget: Budget, stage: str = STAGE) -> None:
         workspace = self._workspace
-        if self._seen_objective != workspace.objective or self._idle_turns >= _PATIENCE:
-            self._place(self._start(), workspace.cutoff)
-        before = workspace.objective
+        is_passed = self._seen_objective != workspace.objective and not self._is_loner
+        if self._seen_objective is None or is_passed or self._idle_turns >= _PATIENCE:
+            self._place(self._start(), math.inf if self._is_loner else workspace.cutoff)
+        before = self._walker.best_objective
         self._walk(budget, stage)
-        self._idle_turns = 0 if workspace.objective < before else self._idle_turns + 1
+        self._idle_turns = 0 if self._walker.best_objective < before else self._idle_turns + 1
         self._seen_objective = workspace.objective
 
     def repair(self, point: Floats, budget: Budget, stage: str) -> None:
@@ -47,11 +52,8 @@ class LocalSearch:
 
     def _start(self) -> Floats:
         workspace = self._workspace
-        if workspace.point is not None:
-            return workspace.point
-        if self._seen_objective is None or workspace.near_miss is None:
-            return workspace.inside(np.zeros(workspace.problem.column_count))
-        return workspace.near_miss
+        known = workspace.near_miss if workspace.point is None else workspace.point
+        return workspace.inside(np.zeros(workspace.problem.column_count)) if known is None or self._is_loner else known
 
     def _place(self, point: Floats, cutoff: float) -> None:
         self._walker.set_style(self._style)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,12 +59,21 @@ class NeighbourhoodSearch:
             self._size = min(1.0, self._size * pace, self._size + (1.05 - self._size) / 2)
 
     def _fixed(self, plan: Plan, budget: Budget) -> Problem:
-        workspace, problem, diver = self._workspace, self._workspace.problem, self._workspace.free_diver
+        workspace, problem = self._workspace, self._workspace.problem
         keep_free = int(self._size * len(workspace.integers))
-        diver.restart()
         order = plan.order[~self._followers()[plan.order]]
-        in_slices(lambda columns, work: diver.fix(columns, plan.target, keep_free, work), diver, order, budget)
         workspace.clock.charge(4 * problem.matrix.nonzeros + 40 * problem.column_count)
+        if not workspace.affords_propagation:
+            fixed, lower, upper = (
+                order[: len(workspace.integers) - keep_free],
+                problem.lower.copy(),
+                problem.upper.copy(),
+            )
+            lower[fixed] = upper[fixed] = plan.target[fixed]
+            return replace(problem, lower=lower, upper=upper)
+        diver = workspace.free_diver
+        diver.restart()
+        in_slices(lambda columns, work: diver.fix(columns, plan.target, keep_free, work), diver, order, budget)
         return workspace.within(diver)
 
     def _followers(self) -> Mask:

@@ -15,6 +15,8 @@ from milpround_cli.search._domain import Domain
 from milpround_cli.search.reductions import Selection, Substitution
 from milpround_cli.sparse import Floats, Indices
 
+# Beyond this, simplex and a domain's copies of the matrix cost more time and memory than they repay.
+HUGE_NONZEROS = 3_000_000
 _MOST_ROUNDS = 12
 # Another round is worth its time only after this share of the problem has gone.
 _LEAST_PROGRESS = 0.01
@@ -53,6 +55,10 @@ class Presolved:
 
 def presolve(problem: Problem, deadline: Deadline) -> Presolved:
     presolved = Presolved(problem)
+    if (is_open := presolved.problem.lower != presolved.problem.upper).sum() < 0.9 * problem.column_count:
+        # Most of a neighbourhood is fixed, and should go before anything copies it.
+        rows = np.ones(problem.row_count, dtype=bool)
+        presolved.apply(Selection(presolved.problem, rows, is_open, presolved.problem.lower))
     for _ in range(_MOST_ROUNDS):
         size = _size(presolved.problem)
         presolved.work += 12 * size + 100_000
@@ -83,6 +89,8 @@ def _with_box(problem: Problem, lower: Floats, upper: Floats) -> Problem:
 
 def _propagate(presolved: Presolved) -> None:
     problem = presolved.problem
+    if problem.matrix.nonzeros > HUGE_NONZEROS:
+        return
     domain = Domain(problem)
     presolved.is_empty = domain.is_empty
     if not domain.is_empty:

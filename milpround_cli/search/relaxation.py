@@ -13,15 +13,12 @@ from milpround_cli.search.workspace import Workspace
 from milpround_cli.sparse import Floats
 
 STAGE = "relaxation"
-# Beyond this, loading the LP into HiGHS costs more time and memory than simplex could repay.
-_SIMPLEX_NONZEROS = 3_000_000
 
 
 class Relaxation:
     def __init__(self, workspace: Workspace, threads: int, on_multipliers: Callable[[Floats], None]) -> None:
         self.status = "stopped"  # simplex's word on it
         self.residual = float("inf")  # the agents' relative error
-        self.suits_simplex = workspace.problem.matrix.nonzeros <= _SIMPLEX_NONZEROS
         self._workspace = workspace
         self._threads = threads
         self._on_multipliers = on_multipliers

@@ -48,7 +48,9 @@ class Team:
 
     def _take_on(self, problem: Problem) -> None:
         with self._incumbent.stage("presolve"):
-            self._presolved = presolve(problem, self.clock.budget(2.0).deadline())
+            self._presolved = (
+                Presolved(problem) if self._is_over() else presolve(problem, self.clock.budget(2.0).deadline())
+            )
             self.clock.charge(self._presolved.work)
             if self._presolved.is_empty:
                 if self._incumbent.point is None:

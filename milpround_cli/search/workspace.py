@@ -12,7 +12,7 @@ from milpround_cli.search._diver import Diver
 from milpround_cli.search.clock import Clock
 from milpround_cli.search.completion import Completion
 from milpround_cli.search.objective import objective_step
-from milpround_cli.search.presolve import locks
+from milpround_cli.search.presolve import HUGE_NONZEROS, locks
 from milpround_cli.sparse import Floats, Indices
 
 # Takes a point and the stage that found it, and answers whether the verifier has passed it.
@@ -26,6 +26,7 @@ class Workspace:
         self.seed = seed
         self.integers: Indices = np.flatnonzero(problem.is_integer).astype(np.int32)
         self.has_continuous = len(self.integers) < problem.column_count
+        self.is_huge = problem.matrix.nonzeros > HUGE_NONZEROS
         self.point: Floats | None = None
         self.objective = math.inf
         self.is_completed = False  # an LP has chosen the best point's continuous values
@@ -61,6 +62,11 @@ class Workspace:
         """Back at its root, and looking only for better points."""
         self._strict_diver.set_cutoff(self.cutoff)
         return self._strict_diver
+
+    @property
+    def affords_propagation(self) -> bool:
+        """On a huge problem its time and memory pay only in the search for a first point."""
+        return not self.is_huge or self.point is None
 
     @property
     def least_gain(self) -> float:
