@@ -14,6 +14,7 @@ from milpround_cli.rounding.slater import as_slater_point, pull_inside
 from milpround_cli.sparse import Floats
 
 # Any point and any multipliers give a valid bound, so a large LP is solved only roughly.
+_SIMPLEX_WORK = 3e9
 _FIRST_ORDER_WORK = 2e9
 _FIRST_ORDER_TOLERANCE = 1e-4
 
@@ -38,10 +39,13 @@ def measure(problem: Problem, region: Region, deadline: Deadline, effort: Effort
 def solve_roughly_if_large(problem: Problem, deadline: Deadline, effort: Effort) -> Outcome:
     if deadline.expired():
         return Outcome("stopped")
-    first_order = effort.first_order_for(problem)
-    if first_order is None:
+    if effort.first_order is None:
         return solve_lp(problem, deadline)
-    return first_order(problem, deadline, work=_FIRST_ORDER_WORK, tolerance=_FIRST_ORDER_TOLERANCE)
+    if effort.first_order_for(problem) is None:
+        outcome = solve_lp(problem, deadline.share(0.7), effort.at_most(_SIMPLEX_WORK).simplex_settings(problem))
+        if outcome.status != "stopped" or deadline.expired():
+            return outcome
+    return effort.first_order(problem, deadline, work=_FIRST_ORDER_WORK, tolerance=_FIRST_ORDER_TOLERANCE)
 
 
 def _best_point(region: Region, outcome: Outcome) -> Floats:

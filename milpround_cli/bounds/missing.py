@@ -9,13 +9,14 @@ from milpround_cli.bounds.measured import Measured
 from milpround_cli.bounds.parameters import Region
 from milpround_cli.bounds.results import BoundsResult
 from milpround_cli.model import Model
+from milpround_cli.rounding.inner_set import DEFAULT_XI
 from milpround_cli.rounding.slater import is_equality
 from milpround_cli.sparse import Indices
 
 # These add to a full answer. Their absence does not make it partial.
 _EXTRAS = ("hoffman.exact", "hoffman.estimate", "slack")
 _LEVERS = {
-    "relaxation": "It falls as --xi nears 1; the rest is the price of the room that rounding needs.",
+    "relaxation": "A larger --xi lowers it.",
     "tightening": "A smaller --delta lowers it.",
     "regularization": "A smaller --alpha lowers it, and slows the agents.",
     "rounding": "It is half the sum of the integer columns' |cost|, and no flag moves it.",
@@ -51,10 +52,12 @@ def is_partial(missing: Mapping[str, str]) -> bool:
 
 
 def advice(result: BoundsResult) -> str:
-    for name, terms in (("proven", result.suboptimality), ("a posteriori", result.a_posteriori)):
+    for name, terms in (("a priori", result.suboptimality), ("a posteriori", result.a_posteriori)):
         if terms.dominant is not None and terms.total is not None:
             share = getattr(terms, terms.dominant) / terms.total if terms.total else 1.0
-            return f"The {terms.dominant} term is {share:.0%} of the {name} total. {_LEVERS[terms.dominant]}"
+            is_spent = terms.dominant == "relaxation" and (result.xi or 0.0) >= DEFAULT_XI
+            lever = "Only --xi moves it, which is near 1 already." if is_spent else _LEVERS[terms.dominant]
+            return f"The {terms.dominant} term is {share:.0%} of the {name} total. {lever}"
     instead = " The gap to the dual bound holds all the same." if result.gap is not None else ""
     return f"There is no total: {result.missing['suboptimality.total']}.{instead}"
 

@@ -43,29 +43,25 @@ class Setting:
             paper_parameters(self.inner, self.slater, options, deadline)
         multipliers = solve_roughly_if_large(model.problem, deadline, self._effort).multipliers
         self.dual_bound = None if multipliers is None else dual_bound(model.problem, multipliers, deadline)
-        self.optimum = self._optimum_of(self.inner.problem)
-        self._saddle_points: dict[float | None, Floats | None] = {None: self.optimum} if not is_paper_rule else {}
+        outcome = solve_roughly_if_large(self.inner.problem, deadline, self._effort)
+        self.optimum = outcome.point if outcome.status == "optimal" else None
+        self._saddle_points: dict[float | None, Floats | None] = {}
 
     def start(self, options: AgentOptions, seed: int) -> Start:
-        phi = options.phi
+        """Runs that set φ themselves are all measured against the saddle point of φ = 0."""
         if not self._is_paper_rule:
-            problem = self._tightened(phi or 0.0)
-            if phi not in self._saddle_points:
-                self._saddle_points[phi] = self._optimum_of(problem)
-            return Start(start_agents(problem, options, seed, deadline=self._deadline), self._saddle_points[phi])
+            problem = self._tightened(options.phi or 0.0)
+            return Start(start_agents(problem, options, seed, deadline=self._deadline), self.optimum)
         parameters = paper_parameters(self.inner, self.slater, options, self._deadline)
+        phi = None if options.phi is None else 0.0
         if phi not in self._saddle_points:
-            saddle = saddle_point(parameters, self._deadline)
+            saddle = saddle_point(parameters if phi is None else replace(parameters, phi=phi), self._deadline)
             self._saddle_points[phi] = saddle.point if saddle.converged else None
         agents = start_agents(self.inner.problem, options, seed, paper=parameters, deadline=self._deadline)
-        # A study that sets φ itself means to leave the proven range.
+        # Such runs mean to leave the proven range.
         return Start(agents, self._saddle_points[phi], parameters.warnings if phi is None else ())
 
     def _tightened(self, phi: float) -> Problem:
         problem = self.inner.problem
         margin = np.where(is_equality(problem), 0.0, phi * self.inner.row_norms)
         return replace(problem, row_lower=problem.row_lower + margin, row_upper=problem.row_upper - margin)
-
-    def _optimum_of(self, problem: Problem) -> Floats | None:
-        outcome = solve_roughly_if_large(problem, self._deadline, self._effort)
-        return outcome.point if outcome.status == "optimal" else None

@@ -91,9 +91,9 @@ _STUDIES = (
     ),
     _Study(
         "tightening",
-        "Tightening at communication rate 0.5",
+        "Tightening at communication rate 0.5, against the saddle point of φ = 0",
         "φ = {:g} × slack",
-        (0.0, 0.1, 0.3, 0.6),
+        (0.0, 0.1, 0.2, 0.4),
         lambda options, share, slack: replace(options, comm_rate=0.5, phi=share * slack),
     ),
 )
@@ -126,8 +126,10 @@ class _Experiment:
         self.runs: list[RunSummary] = []
         self.files: list[Path] = []
         self.warnings: list[str] = []
+        self._done: dict[tuple[AgentOptions, int], tuple[Trace, Floats]] = {}
 
     def run_seed(self, studies: Sequence[_Study], seed: int) -> None:
+        self._done.clear()
         options = self._options
         model = options.model or assignment(options.size, options.size, seed=seed)
         alpha = _ASSIGNMENT_ALPHA if options.alpha is None and options.model is None else options.alpha
@@ -144,7 +146,7 @@ class _Experiment:
             if figures.can_draw() and not self._deadline.expired():
                 self.files.append(self._directory / f"{study.name}-seed{seed}.png")
                 rule = "the paper's rule" if options.method == "paper" else "the fast rule"
-                figures.draw(curves, self.files[-1], f"{study.title}: {rule} on {model.name or 'the model'}")
+                figures.draw(curves, self.files[-1], f"{study.title} ({rule}, {model.name or 'own model'})")
 
     def _run(self, setting: Setting, study: _Study, value: float, base: AgentOptions, seed: int) -> Curve:
         self._deadline.require_time()
@@ -154,17 +156,22 @@ class _Experiment:
             self._progress(f"{study.name}, {label}, seed {seed}", (len(self.runs) + tick / ticks) / self.run_count)
 
         report(0)
-        start = setting.start(study.vary(base, value, setting.slater.slack), seed)
-        self.warnings += start.warnings
-        if start.saddle_point is None and not self._deadline.expired():
-            self.warnings.append("the saddle point was not found, so there are no distances to it")
-        trace = Trace(setting.model, setting.inner, start.saddle_point)
-        trace.follow(start.agents, ticks, self._deadline, report)
+        options = study.vary(base, value, setting.slater.slack)
+        # Both rate studies begin with the same run.
+        if (options, seed) not in self._done:
+            start = setting.start(options, seed)
+            self.warnings += start.warnings
+            if start.saddle_point is None and not self._deadline.expired():
+                self.warnings.append("the saddle point was not found, so there are no distances to it")
+            trace = Trace(setting.model, setting.inner, start.saddle_point)
+            trace.follow(start.agents, ticks, self._deadline, report)
+            self._done[options, seed] = trace, start.agents.primal()
+        trace, point = self._done[options, seed]
         path = self._directory / f"{study.name}-{value:g}-seed{seed}.csv"
         trace.write(path)
         self.files.append(path)
         curve = read_curve(path, label)
-        self.runs.append(_summary((study.name, value, seed), setting, trace.rows[-1], curve, start.agents.primal()))
+        self.runs.append(_summary((study.name, value, seed), setting, trace.rows[-1], curve, point))
         self._write_table()
         return curve
 

@@ -48,7 +48,7 @@ def test_a_users_model_is_reported_in_its_own_sense(tmp_path):
     options = ExperimentOptions(model, method="guaranteed", iterations=1000)
     runs = run_experiment("tightening", options, tmp_path, Deadline()).runs
     assert (runs[0].objective, runs[0].gap) == (12, pytest.approx(1.5 / 13.5)) and runs[3].objective < 12
-    assert all(run.distance < 1e-3 for run in runs)
+    assert runs[0].distance < 1e-3 < runs[1].distance < runs[3].distance
 
 
 def test_models_that_cannot_serve_are_refused_before_any_file_is_written(tmp_path):
