@@ -2,12 +2,18 @@ import re
 from collections.abc import Callable
 from typing import NoReturn
 
+from milpround_cli.deadline import Deadline
 from milpround_cli.formats._text import Lines
 from milpround_cli.formats.draft import Draft, Remarks
 
 class Statements:
     def __init__(
-        self, lines: Lines, remarks: Remarks, match_header: Callable[[bytes], re.Match[bytes] | None]
+        self,
+        lines: Lines,
+        remarks: Remarks,
+        match_header: Callable[[bytes], re.Match[bytes] | None],
+        check_name: Callable[[bytes, Remarks, int], None],
+        deadline: Deadline,
     ) -> None: ...
     def take_header(self, match: Callable[[bytes], re.Match[bytes] | None]) -> re.Match[bytes] | None: ...
     def is_at_header(self) -> bool: ...

@@ -5,7 +5,7 @@ from libc.math cimport INFINITY, isinf
 
 from milpround_cli.formats._lp_tokens cimport (
     ARROW, END, EQUAL, LESS, MINUS, MORE, NAME, NUMBER, PLUS, QUADRATIC, TIMES,
-    Kind, Token, ends_line, scan, scan_label,
+    Kind, Token, ends_line, is_comparison, is_number_word, is_printable_ascii, is_punctuation, scan, scan_label, turned,
 )
 from milpround_cli.formats._names cimport NameTable
 from milpround_cli.formats._numbers cimport (
@@ -26,6 +26,7 @@ cdef enum:
 
 cdef enum:
     HEADER_BYTES = 80
+    SLICE_TOKENS = 65536  # the source asks the deadline only between lines, and one line may be the whole model
 
 cdef Py_ssize_t max_count = MAX_COUNT
 TRUNCATED = "the file ends without End, so it may be truncated"
@@ -36,35 +37,24 @@ cdef str show(Field field):
     return quoted(as_bytes(field))
 
 
-cdef inline bint is_comparison(Kind kind) noexcept:
-    return kind == LESS or kind == MORE or kind == EQUAL
-
-
-cdef inline Kind turned(Kind kind) noexcept:
-    return MORE if kind == LESS else LESS if kind == MORE else kind
-
-
-cdef inline bint is_number_word(Field field) noexcept:
-    return is_word(field, b"inf") or is_word(field, b"infinity") or is_word(field, b"nan")
-
-
 @cython.final
 cdef class Statements:
     """`token` is always the next one to use. Its text lasts only until `advance`."""
 
     cdef Lines lines
-    cdef object remarks, match_header
+    cdef object remarks, match_header, check_name, deadline
     cdef const char* place
     cdef Token token
     cdef Number number
     cdef bytes long_number
-    cdef Py_ssize_t header_indent, last_column
+    cdef Py_ssize_t header_indent, last_column, tokens
     cdef NameTable labels, columns
     cdef Buffer row_labels, latest_entries, column_flags, starts, indices
     cdef NumberList entries, cost, constant, row_lower, row_upper, lower, upper
 
-    def __cinit__(self, Lines lines not None, remarks, match_header):
+    def __cinit__(self, Lines lines not None, remarks, match_header, check_name, deadline):
         self.lines, self.remarks, self.match_header = lines, remarks, match_header
+        self.check_name, self.deadline = check_name, deadline
         self.labels, self.columns = NameTable(), NameTable()
         self.row_labels, self.latest_entries, self.column_flags = Buffer(), Buffer(), Buffer()
         self.starts, self.indices = Buffer(), Buffer()
@@ -76,6 +66,9 @@ cdef class Statements:
 
     cdef int advance(self) except -1:
         cdef const char* place = skip_blanks(self.place)
+        self.tokens += 1
+        if self.tokens % SLICE_TOKENS == 0:
+            self.deadline.require_time()
         self.token.starts_line = False
         while ends_line(place):
             self.token.starts_line = True
@@ -173,9 +166,10 @@ cdef class Statements:
         self.last_column = self.columns.find(name) if is_in_term else self.columns.find_near(name, self.last_column)
         if self.last_column >= 0:
             return self.last_column
-        text = as_bytes(name)
-        if is_number_word(name) or (text.startswith(b"(") and b")" not in text) or text in (b",", b";", b"."):
+        if is_number_word(name) or is_punctuation(name):
             self.expected("the name of a column")
+        if not is_printable_ascii(name):
+            self.check_name(as_bytes(name), self.remarks, self.lines.number)
         if not is_in_term:
             self.remarks.add("column {} is in no row and not in the objective", show(name), self.lines.number)
         self.last_column = self.columns.add(name)

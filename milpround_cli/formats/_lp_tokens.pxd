@@ -1,4 +1,6 @@
-from milpround_cli.formats._text cimport Field, ends_field, is_digit, skip_blanks
+from libc.string cimport memchr
+
+from milpround_cli.formats._text cimport Field, ends_field, is_digit, is_word, skip_blanks
 
 
 cdef enum Kind:
@@ -9,6 +11,33 @@ cdef struct Token:
     Kind kind
     Field field
     bint starts_line
+
+
+cdef inline bint is_comparison(Kind kind) noexcept:
+    return kind == LESS or kind == MORE or kind == EQUAL
+
+
+cdef inline Kind turned(Kind kind) noexcept:
+    return MORE if kind == LESS else LESS if kind == MORE else kind
+
+
+cdef inline bint is_number_word(Field field) noexcept:
+    return is_word(field, b"inf") or is_word(field, b"infinity") or is_word(field, b"nan")
+
+
+cdef inline bint is_punctuation(Field word) noexcept:
+    """True for a lone mark, and for the start of a sum in brackets."""
+    if word.text[0] == 40:
+        return memchr(word.text, 41, word.length) == NULL
+    return word.length == 1 and word.text[0] in b",;."
+
+
+cdef inline bint is_printable_ascii(Field word) noexcept:
+    cdef Py_ssize_t place
+    for place in range(word.length):
+        if not 32 < <unsigned char>word.text[place] < 127:
+            return False
+    return True
 
 
 cdef inline bint ends_line(const char* place) noexcept:

@@ -2,10 +2,12 @@
 
 import re
 
+from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError
 from milpround_cli.formats._lp import Statements
 from milpround_cli.formats._text import Lines
 from milpround_cli.formats.draft import Remarks, unsupported
+from milpround_cli.formats.limits import quoted
 from milpround_cli.model import Model
 
 # A keyword before an operator is the name of a column or a row.
@@ -46,20 +48,27 @@ _FIRST_HEADER = _pattern(["objectives", "minimize", "maximize", "rows"])
 _LATER_HEADER = _pattern(list(_HEADERS)[3:])
 _MODEL_NAME = re.compile(rb"^\\\s*(?:Problem name\s*:|Model\s)(.*)|\A\\\*(.*)\*\\", re.IGNORECASE | re.MULTILINE)
 _LP_SOLVE = re.compile(rb"^[ \t]*m(?:in|ax)[a-z]{0,5}[ \t]*:", re.IGNORECASE | re.MULTILINE)
-_TYPOGRAPHY = {"\u00a0": " ", "\u202f": " ", "\u200b": "", "\u2212": "-", "\u2013": "-", "≤": "<=", "≥": ">="}
+# Typeset blanks, dashes and comparisons, and control characters. Real names hold them too, but only in their middle.
+_DOUBTFUL = re.compile(r"[\x00-\x1f\x7f-\xa0\u2000-\u2015\u202f\u2212\u2264\u2265\u3000]")
 
 
-def plain_operators(chunk: bytes) -> bytes:
-    """A typeset minus or blank would silently become part of a name."""
-    if not chunk.isascii():
-        for typeset, plain in _TYPOGRAPHY.items():
-            chunk = chunk.replace(typeset.encode(), plain.encode())
-    return chunk
+def _check_name(name: bytes, remarks: Remarks, line: int) -> None:
+    """Any word declares a column, so a character that only looks like an operator would change the model."""
+    text = name.decode()
+    if found := _DOUBTFUL.search(text):
+        character = f"U+{ord(found[0]):04X}"
+        if found[0] > "\x9f" and (found.start() == 0 or found.end() == len(text)):
+            raise InputError(
+                f"{quoted(text)} holds the typeset character {character}; write plain blanks and operators"
+            )
+        remarks.add(
+            "column {} has a control or typeset character, which is read as part of its name", quoted(text), line
+        )
 
 
-def read_lp(lines: Lines, head: bytes) -> Model:
+def read_lp(lines: Lines, head: bytes, deadline: Deadline) -> Model:
     remarks = Remarks()
-    statements = Statements(lines, remarks, _LATER_HEADER.match)
+    statements = Statements(lines, remarks, _LATER_HEADER.match, _check_name, deadline)
     line = lines.number
     header = statements.take_header(_FIRST_HEADER.match)
     if header is None:

@@ -43,7 +43,7 @@ def _format_of(text: Source, chosen: Format | None) -> Format:
             raise lines.error(
                 f"this is not a model: MPS starts with NAME or ROWS, LP with Minimize or Maximize, not {quoted(line)}"
             )
-    raise InputError("it holds only comments")
+    raise InputError("no model starts in it: there are only comments and empty lines")
 
 
 def _parse(text: Source, format: Format) -> Model:
@@ -54,7 +54,7 @@ def _parse(text: Source, format: Format) -> Model:
 
         with numbered(text.chunks()) as lines:
             return read_mps(lines)
-    from milpround_cli.formats.lp_format import plain_operators, read_lp
+    from milpround_cli.formats.lp_format import read_lp
 
-    with numbered(map(plain_operators, text.chunks())) as lines:
-        return read_lp(lines, head)
+    with numbered(text.chunks()) as lines:
+        return read_lp(lines, head, text.deadline)

@@ -18,7 +18,7 @@ __all__ = ["DEFAULT_MAX_BYTES", "Kind", "Source", "numbered", "opened"]
 Kind = Literal["mps", "lp", "reports", "other", "empty"]
 
 _MAX_PEEK_BYTES = 16 << 20
-_FIRST_STATEMENT = re.compile(rb"^[ \t\f\v\x1a]*([^\s\x1a*\\].*)", re.MULTILINE)
+_FIRST_STATEMENT = re.compile(rb"^[ \t\f\v\x1a]*([^\s\x1a*\\].{0,80})", re.MULTILINE)
 _MPS_START = re.compile(rb"(name|rows|objsense?|objname)(\s|$)", re.IGNORECASE)
 _LP_START = re.compile(rb"(m(in|ax)(imi[sz]e|imum)?|subject\s+to|such\s+that)(?![\w.])", re.IGNORECASE)
 

@@ -25,12 +25,18 @@ LONG = "0.1234567890123456789012345"
         (">= -1", (-1, {}, inf)),
         ("0 >= -1", (-1, {}, inf)),
         ("0 x <= 4", (-inf, {}, 4)),
-        ("x\u00a0\u2212y ≤ 1", (-inf, {"x": 1, "y": -1}, 1)),
         ("max + st - bin + end <= 1", (-inf, {"max": 1, "st": 1, "bin": -1, "end": 1}, 1)),
     ],
 )
 def test_rows(row, expected):
     assert rows_of(model_of(lp(f"r: {row}\n last: x >= 0")))["r"] == expected
+
+
+@pytest.mark.parametrize("name", ["Aachen\u2013Bonn", "\x1b[32mx"])
+def test_a_doubtful_character_inside_a_name_gives_a_warning(name):
+    model = model_of(lp(objective=name))
+    assert list(model.column_names) == [name]
+    assert "part of its name" in model.warnings[0]
 
 
 def test_labels():
@@ -103,6 +109,8 @@ def test_the_name(comment):
         (lp("2 + x >= 3"), 4, "constant"),
         (lp("x >= 2 + y"), 4, "end of the row"),
         (lp("x >= y"), 4, "expected a number"),
+        (lp("x\u00a0+ y >= 1"), 4, "U.00A0"),
+        (lp("\u2212x >= 1"), 4, "U.2212"),
         (lp("x y >= 1"), 4, "found 'y'"),
         (lp("6,5x >= 1"), 4, "comma"),
         (lp("x >= 6,5"), 4, "comma"),
