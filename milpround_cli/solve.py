@@ -6,12 +6,9 @@ from milpround_cli.deadline import Deadline
 from milpround_cli.findings import Findings
 from milpround_cli.incumbent import Incumbent
 from milpround_cli.model import Model
-from milpround_cli.options import SolveOptions
+from milpround_cli.options import AgentOptions, SolveOptions
 from milpround_cli.results import SolveResult, Watcher
 from milpround_cli.sparse import Floats
-
-# What the agents' guaranteed rounding may take of a run of `auto`.
-_ROUNDING_SHARE = 0.12
 
 
 def solve(
@@ -50,7 +47,9 @@ def _search(findings: Findings, options: SolveOptions, deadline: Deadline, start
     with team.side_by_side():
         team.leader.seek_without_lp()
         if not team.clock.is_over():
-            _round(findings, options, deadline.share(_ROUNDING_SHARE), team.clock.budget(1.0).work())
+            # Whoever sets a flag of the agents wants to see them run.
+            share, units = (0.12, 1.0) if options.agents == AgentOptions() else (0.5, 40.0)
+            _round(findings, options, deadline.share(share), team.clock.work(units))
         team.leader.walk()
         team.relax()
         team.leader.dive()

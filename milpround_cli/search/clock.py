@@ -27,9 +27,15 @@ class Clock:
         """Count work, and the interpreter's share of any step."""
         self._counted += work / WORK_PER_SECOND + 2e-5
 
+    def unit(self) -> float:
+        """A second on a middling model. It grows with the model, and with the time already spent."""
+        return max(self._least_unit, self.now() / 10)
+
     def budget(self, units: float) -> "Budget":
-        """A unit is a second on a middling model. It grows with the model, and with the time already spent."""
-        return Budget(self, self.now() + units * max(self._least_unit, self.now() / 10))
+        return Budget(self, self.now() + units * self.unit())
+
+    def work(self, units: float) -> float:
+        return units * self.unit() * WORK_PER_SECOND
 
 
 class Budget:

@@ -4,7 +4,10 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from milpround_cli.agents.fast_solver import FastSolver
+from milpround_cli.agents.relaxation_rounding import rounded_towards
 from milpround_cli.lp import Outcome
 from milpround_cli.options import AgentOptions
 from milpround_cli.search.clock import Budget
@@ -67,10 +70,14 @@ class Relaxation:
         self.simplex.set_basis(self.basis)
 
     def _publish(self, outcome: Outcome) -> None:
-        workspace = self._workspace
+        workspace, problem = self._workspace, self._workspace.problem
         if outcome.point is not None and outcome.multipliers is not None:
             workspace.guide = outcome.point
-            workspace.reduced_costs = workspace.problem.cost + workspace.problem.matrix.transposed_times(
-                outcome.multipliers
-            )
+            workspace.reduced_costs = problem.cost + problem.matrix.transposed_times(outcome.multipliers)
             self._on_multipliers(outcome.multipliers)
+            if workspace.point is not None and not np.any(problem.row_lower == problem.row_upper):
+                deadline = workspace.clock.deadline
+                point = rounded_towards(problem, outcome.point, outcome.multipliers, workspace.point, deadline)
+                workspace.clock.charge(10 * problem.matrix.nonzeros)
+                if point is not None:
+                    workspace.offer(point, STAGE)

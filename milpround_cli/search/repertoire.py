@@ -32,7 +32,7 @@ class Repertoire:
         def is_rough() -> bool:
             return is_leader and lp.status == "stopped" and lp.residual > (1e-6 if workspace.is_huge else 1e-5)
 
-        refinement = 10 if workspace.is_huge else 0.7
+        refinement = 15 if workspace.is_huge else 0.7
         return [
             Heuristic("completion", lambda _: complete_best(workspace), 0, 0, 3, is_uncompleted),
             *self._dives(is_leader),
@@ -54,7 +54,7 @@ class Repertoire:
         return [
             Heuristic(dive.STAGE, lp_dives.run, 1.0, 3, 2, lambda: is_leader and is_guided() and propagates()),
             Heuristic(dive.STAGE, dives.learn, 0.25, 5, 1, propagates),
-            Heuristic(dive.STAGE, dives.guided, 0.15, 2, 3 if workspace.is_huge else 0.7, is_guided),
+            Heuristic(dive.STAGE, dives.guided, 0.15, 2, 0.7, is_guided),
             Heuristic(dive.STAGE, dives.blind, 0.1, 1.5, 0.15, propagates),
             Heuristic(dive.STAGE, pump.run, 0.5, 1.5, 0, lambda: lp.status == "optimal"),
         ]
