@@ -85,7 +85,14 @@ class Board:
         improved = Counter(stage["name"] for stage in stages if stage["improvements"])
         rows = [[name, first[name], count, last[name]] for name, count in improved.items()]
         table = tabulate(rows, [entrant, "First point", "A better point", "Last point"], tablefmt="github")
-        return f"{table}\nShown granular: {sum(bool(report.get('guaranteed')) for report in reports)}"
+        granular = sum(bool(report.get("guaranteed")) for report in reports)
+        carried = sum(
+            stage["name"] == "granular_dive" and stage["objective"] is not None
+            for report in reports
+            if not report.get("guaranteed")
+            for stage in report.get("stages", [])
+        )
+        return f"{table}\nShown granular: {granular}. Granular after presolve and fixings: {carried} more."
 
     def by_model(self) -> str:
         def cell(result: Result, model: str) -> str:

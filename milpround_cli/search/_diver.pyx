@@ -167,7 +167,7 @@ cdef class Diver(LearningDomain):
             while self.free_count and not self.is_empty and self.work < work:
                 if self.conflicts >= self.next_restart or self.trail_size > self.trail_room + 2 * self.column_count:
                     self.start_over()
-                while is_fixed(self.bound, 2 * self.heap[0]):
+                while self.heap_size > 1 and is_fixed(self.bound, 2 * self.heap[0]):
                     self.drop_top()
                 column = self.heap[0]
                 value = clip(rint(self.target[column]), self.bound[2 * column], -self.bound[2 * column + 1])

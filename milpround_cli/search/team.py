@@ -20,6 +20,8 @@ from milpround_cli.sparse import Floats
 
 # Each further thread holds its own kernels and LPs, so their number falls as the model grows.
 _NONZEROS_ON_ALL_THREADS = 4_000_000
+# More would mostly wait for the interpreter's lock.
+_MOST_THREADS = 8
 
 
 class Team:
@@ -83,7 +85,9 @@ class Team:
         """Let further workers search meanwhile. Their race would make a run without a time limit unrepeatable."""
         options, nonzeros = self._options, self._presolved.problem.matrix.nonzeros
         count = (
-            min(options.threads, _NONZEROS_ON_ALL_THREADS // (1 + nonzeros)) if self.clock.deadline.is_limited else 1
+            min(options.threads, _MOST_THREADS, _NONZEROS_ON_ALL_THREADS // (1 + nonzeros))
+            if self.clock.deadline.is_limited
+            else 1
         )
         failures: list[BaseException] = []
 
@@ -105,7 +109,7 @@ class Team:
         finally:
             self._is_done = True
             for thread in threads:
-                thread.join(0.2)
+                thread.join(0.2 / len(threads))
             self._is_done = any(thread.is_alive() for thread in threads)
         if failures:
             raise failures[0]
