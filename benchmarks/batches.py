@@ -51,6 +51,7 @@ def memory(folder: Path) -> None:
             shutil.copyfile(model, folder / f"{copy:05}.mps")
         peak = milpround("solve", folder, "--first", "--junit", folder / ".junit.xml").peak_bytes
         print(f"{count} models: the largest process peaks at {peak / 1e6:.1f} MB")
+    print(f"(no process can show less than the {run(['true']).peak_bytes / 1e6:.1f} MB that it inherits from this one)")
 
 
 def main() -> None:
