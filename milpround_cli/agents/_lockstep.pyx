@@ -1,5 +1,7 @@
 """The tick when nothing is stale: a reflected Halpern step of PDHG."""
 
+from libc.string cimport memset
+
 import numpy as np
 
 from milpround_cli.agents.tiles import Tiles as TileArrays
@@ -20,10 +22,6 @@ from milpround_cli.agents._sweep cimport (
     team_stop,
     view_of,
 )
-
-cdef enum:
-    CACHED_ENTRIES = 1_000_000
-    CACHED_ROWS = 30_000
 
 
 cdef class Lockstep:
@@ -46,9 +44,7 @@ cdef class Lockstep:
 
     def __init__(self, columns, rows, column_slices, row_slices):
         self.tiles = TileArrays.of(columns.entries, column_slices)
-        self.matrix = view_of(self.tiles)
-        self.matrix.exceeds_cache = len(self.tiles.rows) > CACHED_ENTRIES
-        self.matrix.has_many_rows = len(rows.lower) > CACHED_ROWS
+        self.matrix = view_of(self.tiles, len(rows.lower))
         self.cost, self.column_scale = columns.cost, columns.scale
         self.set_box(columns.lower, columns.upper)
         self.row_lower, self.row_upper, self.row_scale = rows.lower, rows.upper, rows.scale
@@ -104,6 +100,8 @@ cdef class Lockstep:
         cdef int first, box, place, end = self.column_slices[part + 1]
         cdef double move, error = 0
         cdef Tile tile = first_tile(self.column_slices[part], end, self.matrix.block_groups[part])
+        # Cleared here and not after use, so that the sums are in the cache when the scatter needs them.
+        memset(&self.sums[part, 0], 0, self.sums.shape[1] * sizeof(double))
         while tile.count:
             first, box = tile.first, 0 if self.has_one_box else tile.first
             gather(&self.matrix, tile, &self.multipliers[0], prices)
@@ -129,7 +127,6 @@ cdef class Lockstep:
             more = &self.sums[other, 0]
             for row in range(first, end):
                 shift[row] += more[row]
-                more[row] = 0
         for row in range(first, end):
             step, anchor = dual_step * self.row_scale[row], self.dual_anchor[row]
             stepped = ascend(
@@ -143,7 +140,6 @@ cdef class Lockstep:
                 error += move * (move / step - (shift[row] - self.offset_activity[row]))
             self.multipliers[row] = anchor + share * (stepped + move - anchor)
             self.offset_activity[row] = share * shift[row]
-            shift[row] = 0
         self.errors[self.sums.shape[0] + part] = error
 
 

@@ -93,7 +93,7 @@ cdef void sort_by_length(const int *starts, int count, int *order, int *lengths)
 
 
 def fill_tiles(tiles, const int[::1] blocks):
-    cdef Tiles view = view_of(tiles)
+    cdef Tiles view = view_of(tiles, 0)
     cdef const int[::1] rows = tiles.entries.indices
     cdef const double[::1] values = tiles.entries.values
     cdef int order[TILE]

@@ -23,6 +23,7 @@ from milpround_cli.agents._sweep cimport (
     first_tile,
     gather,
     next_tile,
+    scatter,
     scatter_slots,
     team_run,
     team_start,
@@ -50,10 +51,10 @@ cdef class PrimalAgents:
 
     def __init__(self, columns, wiring, start):
         self.tiles = TileArrays.of(columns.entries, wiring.column_blocks)
-        self.matrix, self.values = view_of(self.tiles), columns.entries.values
         self.cost, self.scale, self.lower, self.upper = columns.cost, columns.scale, columns.lower, columns.upper
         self.blocks, self.block_slots, self.entry_slots = wiring.column_blocks, wiring.block_slots, wiring.entry_slots
         self.row_count = wiring.row_blocks[len(wiring.row_blocks) - 1]
+        self.matrix, self.values = view_of(self.tiles, self.row_count), columns.entries.values
         self.point, self.centre, self.outbox = start.copy(), start.copy(), np.zeros(len(wiring.slot_rows))
         self.computations = np.zeros(self.blocks.shape[0] - 1, np.longlong)
         self.points, self.centres, self.shares, self.counts = self.point, self.centre, self.outbox, self.computations
@@ -77,6 +78,9 @@ cdef class PrimalAgents:
     cdef void compute(self, int block, const double *multipliers) noexcept nogil:
         cdef double prices[TILE]
         cdef double change[TILE]
+        cdef const double *vectors[4]
+        vectors[:] = [&self.cost[0], &self.scale[0], &self.centres[0], &self.points[0]]
+        cdef bint has_all_rows = self.block_slots[block + 1] - self.block_slots[block] == self.row_count
         cdef int first, end = self.blocks[block + 1]
         cdef Tile tile = first_tile(self.blocks[block], end, self.matrix.block_groups[block])
         while tile.count:
@@ -86,7 +90,10 @@ cdef class PrimalAgents:
                 tile.count, self.step_size, self.keep, self.lag, &self.cost[first], prices, &self.scale[first],
                 &self.lower[first], &self.upper[first], &self.centres[first], &self.points[first], change,
             )
-            self.add_to_shares(first, tile.count, change)
+            if has_all_rows:
+                scatter(&self.matrix, tile, change, &self.shares[self.block_slots[block]], vectors)
+            else:
+                self.add_to_shares(first, tile.count, change)
             tile = next_tile(tile, end)
         self.counts[block] += 1
         if self.counts[block] % REFRESH_PERIOD == 0:

@@ -51,7 +51,12 @@ cdef extern from "_sweep.h" nogil:
     )
 
 
-cdef inline Tiles view_of(tiles) except *:
+cdef enum:
+    CACHED_ENTRIES = 1_000_000
+    CACHED_ROWS = 30_000
+
+
+cdef inline Tiles view_of(tiles, Py_ssize_t row_count) except *:
     """Pointers into a `tiles.Tiles`, which the caller must keep alive."""
     cdef const int[::1] starts = tiles.entries.starts, rows = tiles.rows
     cdef const int64_t[::1] block_groups = tiles.block_groups, group_starts = tiles.group_starts
@@ -59,5 +64,5 @@ cdef inline Tiles view_of(tiles) except *:
     cdef const uint8_t[::1] values = tiles.values.view("uint8")
     return Tiles(
         &starts[0], &rows[0], &block_groups[0], &group_starts[0], &places[0], &values[0], tiles.values.itemsize,
-        False, False,
+        rows.shape[0] > CACHED_ENTRIES, row_count > CACHED_ROWS,
     )
