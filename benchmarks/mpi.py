@@ -112,7 +112,7 @@ def predict(per_nonzero: Figures, messages: list[Figures]) -> None:
 
 
 def race(arguments: argparse.Namespace) -> None:
-    columns, rows = arguments.columns // 10, []
+    columns, rows = arguments.columns // 20, []
     for hindrance in arguments.hindrances:
         runs, row = probe(arguments, 2, "race", columns, hindrance, arguments.repeats), [hindrance]
         for lockstep in (False, True):
@@ -129,7 +129,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--mpiexec", default="mpiexec -hosts 127.0.0.1 -launcher fork")
-    parser.add_argument("--columns", type=int, default=1_000_000, help="of the packing model; the race takes a tenth")
+    parser.add_argument("--columns", type=int, default=1_000_000, help="of the packing model; the race takes a 20th")
     parser.add_argument("--seconds", type=float, default=60, help="the time limit of a whole run")
     parser.add_argument("--ranks", type=int, nargs="+", default=[1, 2, 4])
     parser.add_argument("--hindrances", nargs="+", choices=hindrances, default=hindrances)

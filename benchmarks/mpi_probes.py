@@ -32,6 +32,7 @@ from milpround_cli.rounding.locate import locate
 from milpround_cli.sparse import Floats
 
 GAP = 0.01
+LAST_RESIDUAL = 1e-3  # a race goes on until this, which is well past the gap
 SLOWDOWN = 10
 PAUSE_SECONDS = 3
 JITTER_CHANCE = 0.1
@@ -104,7 +105,7 @@ def race(columns: int, repeats: int) -> None:
         looks = []
         with closing(bench.start(max_delay)) as agents:
             start = time.perf_counter()
-            while not looks or agents.residual() > 5e-4:
+            while not looks or agents.residual() > LAST_RESIDUAL:
                 agents.advance(round_length(agents.ticks) // 2, Deadline())
                 looks.append((time.perf_counter() - start, agents.ticks, agents.primal()))
         near = (look for look in looks if relative_gap(bench.rounded_objective(look[2]), incumbent.bound) <= GAP)
