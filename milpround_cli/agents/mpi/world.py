@@ -67,6 +67,8 @@ def run_job(run: Callable[[], int]) -> int:
     except InputError:
         MPI.Finalize()
         raise
+    # Otherwise a rank that is slow to start could be taken for a silent one at the end of a short run.
+    _network.Barrier()
     code = _lead(run) if _network.rank == 0 else _serve()
     MPI.Finalize()
     return code
