@@ -28,7 +28,7 @@ cdef inline bint is_number_word(Field field) noexcept:
 cdef inline bint is_punctuation(Field word) noexcept:
     """True for a lone mark, and for the start of a sum in brackets."""
     if word.text[0] == 40:
-        return memchr(word.text, 41, word.length) == NULL
+        return memchr(word.text, 41, <unsigned int>word.length) == NULL
     return word.length == 1 and word.text[0] in b",;."
 
 

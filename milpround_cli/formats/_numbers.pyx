@@ -1,7 +1,7 @@
 """Between decimal text and floats, in both directions, with nothing lost and whatever the locale."""
 
 cimport cython
-from libc.math cimport INFINITY, copysign, fabs, isfinite, ldexp
+from libc.math cimport INFINITY, copysign, fabs, floor, frexp, isfinite, ldexp, log10
 from libc.stdint cimport int16_t, int64_t, uint64_t
 from libc.string cimport memset
 
@@ -185,6 +185,32 @@ cdef str why_no_number(Field field):
     return f"{quoted(text)} is not a number"
 
 
+cdef int nearest_short_decimal(double size, int64_t* mantissa, int* exponent) except -1:
+    """The first of the nearest decimals of 15, 16 and 17 digits that reads back. False where that is hard to tell."""
+    cdef int binary_exponent
+    cdef uint64_t leading = <uint64_t>ldexp(frexp(size, &binary_exponent), 64)
+    cdef int places = 16 - <int>floor(log10(size)), dropped
+    # The gap below a power of two is narrower, so there a decimal other than the nearest may be the shortest.
+    if leading == 1ULL << 63 or not -TABLED_POWERS <= places <= TABLED_POWERS:
+        return False
+    # size·10^places lies in [product, product + 2)/2^spare.
+    cdef uint64_t product = high_product(leading, power_leading[places + TABLED_POWERS]), unit, digits
+    cdef int spare = -binary_exponent - power_shift[places + TABLED_POWERS]
+    if not 10000000000000000ULL <= product >> spare < 100000000000000000ULL:
+        return False
+    for dropped in range(2, -1, -1):
+        unit = <uint64_t>powers[dropped] << spare
+        if product % unit <= unit // 2 <= product % unit + 2:
+            return False
+        digits = product // unit + (product % unit > unit // 2)
+        if nearest_float(digits, dropped - places) == size:
+            mantissa[0], exponent[0] = <int64_t>digits, dropped - places
+            while mantissa[0] % 10 == 0:
+                mantissa[0], exponent[0] = mantissa[0] // 10, exponent[0] + 1
+            return True
+    return False
+
+
 cdef int shortest_decimal(double value, int64_t* mantissa, int* exponent) except -1:
     """The decimal that a finite float stands for: that of its `repr`."""
     cdef double size = fabs(value), scaled
@@ -202,6 +228,9 @@ cdef int shortest_decimal(double value, int64_t* mantissa, int* exponent) except
             return 0
     if not isfinite(value):
         raise ValueError(f"{value} has no decimal")
+    if nearest_short_decimal(size, mantissa, exponent):
+        mantissa[0] = -mantissa[0] if value < 0 else mantissa[0]
+        return 0
     cdef bytes text = repr(value).encode()
     parse_number(as_field(text), &number)
     if number.form == LISTED:

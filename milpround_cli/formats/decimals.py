@@ -30,7 +30,9 @@ class Listed(Mapping[int, Fraction]):
     def of(cls, numbers: Mapping[int, Fraction]) -> "Listed":
         if isinstance(numbers, Listed):
             return numbers
-        mantissas = np.zeros(max(numbers, default=-1) + 1, np.int64)
+        if not numbers:
+            return _NOTHING
+        mantissas = np.zeros(max(numbers) + 1, np.int64)
         mantissas[list(numbers)] = np.arange(1, len(numbers) + 1)
         return cls(mantissas, np.full(len(mantissas), LONG, np.int16), [as_scaled(one) for one in numbers.values()])
 
@@ -51,6 +53,9 @@ class Listed(Mapping[int, Fraction]):
 
     def __len__(self) -> int:
         return self._count
+
+
+_NOTHING = Listed(np.zeros(0, np.int64), np.zeros(0, np.int16), ())
 
 
 def as_fraction(mantissa: int, exponent: int) -> Fraction:

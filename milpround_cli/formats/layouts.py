@@ -11,11 +11,7 @@ from milpround_cli.formats.limits import quoted
 from milpround_cli.formats.points import NoPoint, Solution
 from milpround_cli.formats.source import Source, numbered
 
-_DENIAL = re.compile(
-    rb"=infeas=|(solution status:\s*|(the )?(model|problem) is )?(integer |primal )?infeasible\b"
-    rb"|no (feasible |integer )?solution",
-    re.IGNORECASE,
-)
+_DENIAL = re.compile(rb"=infeas=|(?!#).{0,80}\b(infeasible|no (feasible |integer )?solution)\b", re.IGNORECASE)
 _OBJECTIVE = re.compile(rb"(=obj=|objective\s+value\s*:|#\s*objective\s+value\s*=)(.*)", re.IGNORECASE)
 _READERS = {
     rb"Model\s+status$": solver_layouts.read_highs,

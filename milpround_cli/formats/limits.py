@@ -1,6 +1,9 @@
 """How much input we take. docs/formats.md states these figures."""
 
 DEFAULT_MAX_BYTES = 4 << 30  # after decompression
+MAX_EXPANSION = 500  # by decompression, under the default limit and beyond ALWAYS_UNPACKED_BYTES
+ALWAYS_UNPACKED_BYTES = 256 << 20
+MAX_PREAMBLE_BYTES = 16 << 20  # of comments, before the line that tells the format
 MAX_LINE_BYTES = 128 << 20  # an LP file may hold its whole objective on one line
 MAX_NAME_BYTES = 4096
 MAX_DIGITS = 1000

@@ -7,7 +7,7 @@ from typing import Literal
 from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError
 from milpround_cli.formats._text import Lines
-from milpround_cli.formats.limits import quoted
+from milpround_cli.formats.limits import MAX_PREAMBLE_BYTES, quoted, size_text
 from milpround_cli.formats.source import Source, numbered, opened
 from milpround_cli.model import Model
 
@@ -37,13 +37,18 @@ def _format_of(text: Source, chosen: Format | None) -> Format:
         return kind
     if kind == "reports":
         raise InputError("this is JSON, not an MPS or LP model")
-    lines = Lines([text.head()])
+    head = text.head()
+    lines = Lines([head])
     while (line := lines.read()) is not None:
         if not line.startswith((b"*", b"\\")):
             raise lines.error(
                 f"this is not a model: MPS starts with NAME or ROWS, LP with Minimize or Maximize, not {quoted(line)}"
             )
-    raise InputError("no model starts in it: there are only comments and empty lines")
+    if len(head) >= MAX_PREAMBLE_BYTES:
+        raise InputError(
+            f"it starts with more comments and empty lines than the limit of {size_text(MAX_PREAMBLE_BYTES)}"
+        )
+    raise InputError("it holds only comments")
 
 
 def _parse(text: Source, format: Format) -> Model:

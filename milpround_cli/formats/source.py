@@ -6,18 +6,25 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import BinaryIO, Literal
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError
 from milpround_cli.formats import _text, streams
-from milpround_cli.formats.limits import DEFAULT_MAX_BYTES, MAX_LINE_BYTES, size_text
+from milpround_cli.formats.limits import (
+    ALWAYS_UNPACKED_BYTES,
+    DEFAULT_MAX_BYTES,
+    MAX_EXPANSION,
+    MAX_LINE_BYTES,
+    MAX_PREAMBLE_BYTES,
+    size_text,
+)
 
 __all__ = ["DEFAULT_MAX_BYTES", "Kind", "Source", "numbered", "opened"]
 
 Kind = Literal["mps", "lp", "reports", "other", "empty"]
 
-_MAX_PEEK_BYTES = 16 << 20
 _FIRST_STATEMENT = re.compile(rb"^[ \t\f\v\x1a]*([^\s\x1a*\\].{0,80})", re.MULTILINE)
 _MPS_START = re.compile(rb"(name|rows|objsense?|objname)(\s|$)", re.IGNORECASE)
 _LP_START = re.compile(rb"(m(in|ax)(imi[sz]e|imum)?|subject\s+to|such\s+that)(?![\w.])", re.IGNORECASE)
@@ -56,11 +63,10 @@ class Source:
 
     def kind(self) -> Kind:
         """What the first line that is no comment looks like. It consumes nothing."""
-        head = self.head()
-        found = _FIRST_STATEMENT.search(head)
-        if found is None:
-            return "other" if head.strip() or len(head) >= _MAX_PEEK_BYTES else "empty"
-        statement = found[1]
+        statement = self._first_statement
+        if statement is None:
+            head = self.head()
+            return "other" if head.strip() or len(head) >= MAX_PREAMBLE_BYTES else "empty"
         if statement.startswith(b"{"):
             return "other" if self._is_gurobi_json() else "reports"
         if _MPS_START.match(statement):
@@ -69,12 +75,18 @@ class Source:
 
     def head(self) -> bytes:
         """The start of the text, at least up to the first line that is no comment. It consumes nothing."""
-        size = sum(map(len, self._peeked))
-        is_enough = any(map(_FIRST_STATEMENT.search, self._peeked))
-        while not is_enough and size < _MAX_PEEK_BYTES and self._peek():
-            size += len(self._peeked[-1])
-            is_enough = _FIRST_STATEMENT.search(self._peeked[-1]) is not None
+        _ = self._first_statement
         return b"".join(self._peeked)
+
+    @cached_property
+    def _first_statement(self) -> bytes | None:
+        size = 0
+        while size < MAX_PREAMBLE_BYTES and self._peek():
+            chunk = self._peeked[-1]
+            size += len(chunk)
+            if found := _FIRST_STATEMENT.search(chunk.lstrip()):
+                return found[1]
+        return None
 
     def chunks(self) -> Iterator[bytes]:
         """The text in pieces that each end with a line feed."""
@@ -126,11 +138,20 @@ class Source:
         for block in blocks:
             self._require_time()
             size += len(block)
-            if self._max_bytes is not None and size > self._max_bytes:
-                raise InputError(
-                    f"its text is larger than the limit of {size_text(self._max_bytes)}; raise that with --max-size"
-                )
+            if self._max_bytes is not None:
+                _check_size(size, self._raw.size, self._max_bytes)
             yield block
+
+
+def _check_size(size: int, stored_size: int, max_bytes: int) -> None:
+    if size > max_bytes:
+        raise InputError(f"its text is larger than the limit of {size_text(max_bytes)}; raise that with --max-size")
+    # Unpacking a decompression bomb up to the default limit would take a minute.
+    if max_bytes == DEFAULT_MAX_BYTES and size > max(ALWAYS_UNPACKED_BYTES, MAX_EXPANSION * stored_size):
+        raise InputError(
+            f"its text is larger than the limit of {MAX_EXPANSION} times its compressed size; "
+            f"lift that with a --max-size above {size_text(max_bytes)}"
+        )
 
 
 @contextmanager

@@ -38,6 +38,7 @@ class RawInput:
         self, file: io.FileIO | io.BytesIO, require_time: Callable[[], None], copy_to: BinaryIO | None
     ) -> None:
         self.digest = hashlib.sha256()
+        self.size = 0
         self._file = file
         self._require_time = require_time
         self._copy_to = copy_to
@@ -53,6 +54,7 @@ class RawInput:
             self._has_ended = block == b""
             if block:
                 self.digest.update(block)
+                self.size += len(block)
                 if self._copy_to is not None:
                     self._copy_to.write(block)
                 yield block

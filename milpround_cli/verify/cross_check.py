@@ -171,6 +171,11 @@ def _compare_entries(
 ) -> Iterator[str]:
     height, ours = model.matrix.row_count, model.matrix.by_column
     other = Compressed(theirs.starts, theirs.indices, theirs.values)
+    is_in_order = len(our_row) == height and (np.diff(our_column) == 1).all()
+    if is_in_order and all(
+        np.array_equal(np.asarray(one), np.asarray(two)) for one, two in zip(ours, other, strict=True)
+    ):
+        return
     is_kept = our_row[other.indices] >= 0
     our_keys = ours.owners().astype(np.int64) * height + ours.indices
     their_keys = (our_column[other.owners()] * height + our_row[other.indices])[is_kept]

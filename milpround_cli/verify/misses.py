@@ -46,6 +46,9 @@ class Judgement:
     is_violated: Mask
 
 
+_NO_MISS = Screening(np.zeros(0, np.int32), np.zeros(0), np.zeros(0), np.zeros(0, np.bool_), np.zeros(0, np.bool_))
+
+
 class Check(ABC):
     """One kind of condition at one point."""
 
@@ -77,7 +80,7 @@ class Check(ABC):
         screening = self.screen(rule)
         if screening.is_violated.any():
             return False
-        return not self.judge(screening.items[screening.is_open], rule).is_violated.any()
+        return not (screening.is_open.any() and self.judge(screening.items[screening.is_open], rule).is_violated.any())
 
     def _sides(self) -> tuple[ExactView, ExactView]:
         model = self._model
@@ -148,6 +151,8 @@ class IntegralityCheck(Check):
         values = self._solution.values
         is_suspect = (values != np.rint(values)) | _listed(len(values), self._solution.decimals)
         columns = np.flatnonzero(is_suspect & self._model.is_integer)
+        if len(columns) == 0:
+            return _NO_MISS
         distance = np.abs(values[columns] - np.rint(values[columns]))
         error = _ROUNDING * np.abs(values[columns]) + _TINY
         tolerance = float(rule.tolerance)
@@ -173,6 +178,8 @@ def _against_sides(
     items: NDArray[np.intp], values: Floats, error: Floats, scale: Floats, sides: tuple[Floats, Floats], rule: Rule
 ) -> Screening:
     """`error` bounds the error of both `values` and `scale`."""
+    if len(items) == 0:
+        return _NO_MISS
     lower, upper = sides[0][items], sides[1][items]
     miss = np.maximum(lower - values, values - upper)
     # The side that is missed lies within |miss| of the value, and so does its own rounding error.

@@ -49,6 +49,7 @@ def test_a_miss_of_exactly_the_tolerance():
         " \n\n",
         "infeasible\n",
         "=infeas=\n",
+        "Status: INFEASIBLE\n",
         "# Solution for model m\n# Objective value = 0\n",
         "solution status: infeasible\nno solution available\n",
         "solution status: time limit reached\nno solution available\n",
@@ -61,7 +62,7 @@ def test_a_miss_of_exactly_the_tolerance():
         '{"SolutionInfo": {"Status": 3, "SolCount": 0}}',
         '{"schema": 1, "command": "solve", "status": "infeasible", "solution": null}',
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_no_point(text):
     verdict = verify(MODEL, read(text))

@@ -117,6 +117,14 @@ def test_the_size_limit_counts_unpacked_bytes(pack):
     assert list(read_model(Source(data, max_bytes=1 << 20)).column_names) == ["x"]
 
 
+def test_a_bomb_is_refused_long_before_the_size_limit(monkeypatch):
+    monkeypatch.setattr(source, "ALWAYS_UNPACKED_BYTES", 1 << 20)
+    data = gzip.compress(mps(rest="\n" * (2 << 20)).encode())
+    with pytest.raises(InputError, match="500 times"):
+        read_model(Source(data))
+    assert list(read_model(Source(data, max_bytes=8 << 30)).column_names) == ["x"]
+
+
 def test_the_line_limit(monkeypatch):
     monkeypatch.setattr(source, "MAX_LINE_BYTES", 1 << 20)
     with pytest.raises(InputError, match="line 7: this line is longer than the limit of 1 MiB"):
