@@ -10,7 +10,7 @@ from milpround_cli.agents import _moves
 from milpround_cli.deadline import Deadline
 from milpround_cli.incumbent import Incumbent
 from milpround_cli.lp import Solver
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LARGE, Effort
 from milpround_cli.rounding.inner_set import InnerSet
 from milpround_cli.rounding.slater import SlaterPoint, is_equality, pull_inside
 from milpround_cli.sparse import Floats
@@ -33,7 +33,9 @@ class Rounder:
         self._inner, self._slater, self._incumbent = inner, slater, incumbent
         self._objective = math.inf
         model = inner.reduction.problem
-        self._settings = None if model.is_integer.all() else effort.simplex_settings(model)
+        # Without equalities the LP only improves the point, which is not worth simplex on a large model.
+        is_wanted = not model.is_integer.all() and (model.matrix.nonzeros <= LARGE or is_equality(inner.problem).any())
+        self._settings = effort.simplex_settings(model) if is_wanted else None
         self._solver: Solver | None = None
 
     def offer(self, candidate: Floats, origin: Origin) -> bool:
@@ -69,16 +71,18 @@ class Rounder:
             self._complete(start, "slater", deadline)
 
     def _complete(self, point: Floats, origin: Origin, deadline: Deadline) -> bool:
-        if deadline.expired():
+        if self._settings is None or deadline.expired():
             return False
         model = self._inner.reduction.problem
         rounded = self._inner.rounded(point)[self._inner.columns]
         lower, upper = (np.where(model.is_integer, rounded, bound) for bound in (model.lower, model.upper))
         if self._solver is None:
-            settings = {**(self._settings or {}), **_COMPLETION_SETTINGS}
+            settings = {**self._settings, **_COMPLETION_SETTINGS}
             self._solver = Solver(replace(model, lower=lower, upper=upper), settings=settings)
         self._solver.set_box(lower, upper)
         outcome = self._solver.solve(deadline)
+        if outcome.status == "stopped" and not deadline.expired():
+            self._settings = None  # too hard for the work allowed, and the next would be too
         if outcome.status != "optimal" or outcome.point is None:
             return False
         return self.offer(self._inner.rounded(outcome.point), origin)

@@ -31,10 +31,11 @@ from milpround_cli.rounding.slater import SlaterPoint, is_equality
 _TOLERANCE = 1e-6
 # Later stages improve on the point, so the last digits would be wasted.
 _AUTO_TOLERANCE = 1e-4
-# With no limit from the user, a run that does not converge ends after this many round trips, or this much work.
+# With no limit from the user, a run that does not converge ends after this many round trips, kept within this work.
 _DEFAULT_ROUND_TRIPS = 100_000
-_DEFAULT_WORK = 3e10
-_COMPLETION_WORK = 1e10
+_LEAST_WORK = 5e8
+_MOST_WORK = 3e10
+_COMPLETION_WORK = 2e9
 _NO_LIMIT = 2**62
 _TIME_BEFORE_BOUND = 0.7
 _PAPER_FLAGS = ("alpha", "delta", "gamma", "beta")
@@ -133,8 +134,16 @@ def _run(
         inner_objective=objective if math.isfinite(objective) else None,
         rounding=rounder.origin,
     )
-    runaway = ("the agents' point grew without limit: the objective may be unbounded, or the steps too long",)
-    return RoundingOutcome(True, summary, (), reason, runaway if course.has_run_away else ())
+    return RoundingOutcome(True, summary, (), reason, _end_warnings(course, reason, options))
+
+
+def _end_warnings(course: Course, reason: StopReason, options: SolveOptions) -> tuple[str, ...]:
+    if course.has_run_away:
+        return ("the agents' point grew without limit: the objective may be unbounded, or the steps too long",)
+    if reason == "work_limit" and options.method != "auto":
+        faster = ", and a larger --alpha needs fewer" if options.method == "paper" else ""
+        return (f"the agents had not converged: --iterations or --time-limit gives them more ticks{faster}",)
+    return ()
 
 
 def _limits(problem: Problem, options: SolveOptions, deadline: Deadline, work: float | None) -> Limits:
@@ -145,9 +154,10 @@ def _limits(problem: Problem, options: SolveOptions, deadline: Deadline, work: f
     if work is None and deadline.is_limited:
         return Limits(tolerance, _NO_LIMIT, "work_limit")
     # Work falls with the rates, but less than in proportion.
-    round_trip = Schedule.of(flags).round_trip
-    affordable = (_DEFAULT_WORK if work is None else work) * math.sqrt(round_trip) / tick_work(problem)
-    return Limits(tolerance, max(1, int(min(affordable, _DEFAULT_ROUND_TRIPS * round_trip))), "work_limit")
+    round_trip, each = Schedule.of(flags).round_trip, tick_work(problem)
+    usual = min(max(_DEFAULT_ROUND_TRIPS * math.sqrt(round_trip) * each, _LEAST_WORK), _MOST_WORK)
+    ticks = min(usual, math.inf if work is None else work) * math.sqrt(round_trip) / each
+    return Limits(tolerance, max(1, round(ticks)), "work_limit")
 
 
 def _tightened(inner: InnerSet, slater: SlaterPoint, phi: float | None) -> Problem:

@@ -11,7 +11,9 @@ from milpround_cli.rounding.effort import LARGE, Effort
 
 _TOLERANCE = 1e-6
 _LEAST_WORK = 1e8
-_SIMPLEX_WORK = 1e9
+_SIMPLEX_WORK = 2e8
+# Simplex is asked only where the agents' multipliers are worse than this, or give no bound.
+_GOOD_ENOUGH = 1e-3
 _FIRST_ROUND = 64
 _MOST_TICKS = 8192
 
@@ -27,7 +29,9 @@ def raise_relaxation_bound(incumbent: Incumbent, ticks: int, threads: int, deadl
     while solver.ticks < limit and not (has_converged or ticking.expired() or incumbent.stop_reason()):
         has_converged = solver.converge(_TOLERANCE, min(max(solver.ticks, _FIRST_ROUND), limit - solver.ticks), ticking)
         incumbent.raise_bound(bound := dual_bound(problem, solver.multipliers(), deadline))
-    if (has_converged and bound is not None) or problem.matrix.nonzeros > LARGE or incumbent.stop_reason():
+    if problem.matrix.nonzeros > LARGE or incumbent.stop_reason():
+        return
+    if bound is not None and solver.residual() <= _GOOD_ENOUGH:
         return
     multipliers = solve_lp(problem, deadline, Effort(_SIMPLEX_WORK).simplex_settings(problem)).multipliers
     if multipliers is not None:

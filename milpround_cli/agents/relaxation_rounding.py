@@ -8,47 +8,12 @@ covering, and it needs no copy of the model.
 import numpy as np
 
 from milpround_cli.agents import _moves
-from milpround_cli.agents.base import tick_work
-from milpround_cli.agents.fast_solver import FastSolver
-from milpround_cli.bounds.dual_bound import dual_bound
 from milpround_cli.deadline import Deadline
-from milpround_cli.incumbent import Incumbent
 from milpround_cli.model import Problem
-from milpround_cli.options import AgentOptions
 from milpround_cli.sparse import Floats
 
-STAGE = "relaxation_rounding"
-_FIRST_TICKS = 32
-_FAILURES = 2
 _RETREATS = 5
-_WORK = 2e10  # without a time limit
-# The relaxation is solved well enough when its error is this share of the gap, which is then the rounding's.
-_GAP_SHARE = 0.05
 _WHOLE = 1e-9
-
-
-def round_relaxation(incumbent: Incumbent, threads: int, deadline: Deadline) -> bool:
-    """Raise the incumbent's bound and offer it roundings, while they gain. True if any of them was feasible."""
-    problem, anchor = incumbent.model.problem, incumbent.point
-    if anchor is None or np.any(problem.row_lower == problem.row_upper) or incumbent.stop_reason():
-        return False
-    failures, has_served = 0, False
-    with incumbent.stage(STAGE):
-        solver = FastSolver(problem, AgentOptions(), 0, threads, deadline)
-        while failures < _FAILURES and not incumbent.stop_reason() and not deadline.expired():
-            goal = solver.ticks + max(_FIRST_TICKS, solver.ticks // 2)
-            solver.advance(goal - solver.ticks, deadline.share(0.9))
-            if deadline.expired():
-                break
-            multipliers = solver.multipliers()
-            incumbent.raise_bound(dual_bound(problem, multipliers, deadline))
-            point = rounded_towards(problem, solver.primal(), multipliers, anchor, deadline)
-            is_feasible = point is not None and incumbent.offer(point, STAGE)
-            failures, has_served = failures + (not is_feasible), has_served or is_feasible
-            is_spent = not deadline.is_limited and solver.ticks * tick_work(problem) >= _WORK
-            if is_spent or solver.ticks < goal or solver.residual() <= _GAP_SHARE * (incumbent.gap or 1e-3):
-                break
-    return has_served
 
 
 def rounded_towards(

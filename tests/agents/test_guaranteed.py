@@ -10,8 +10,9 @@ from support import INFINITY, exact_violation, highs_optimum, make_model
 
 from milpround_cli import generate
 from milpround_cli.agents.anytime import Rounder, retreated
+from milpround_cli.agents.first_order import solve_first_order
 from milpround_cli.agents.guaranteed import round_with_agents
-from milpround_cli.agents.relaxation_rounding import round_relaxation, rounded_towards
+from milpround_cli.agents.relaxation_rounding import rounded_towards
 from milpround_cli.deadline import Deadline
 from milpround_cli.errors import InputError
 from milpround_cli.formats.models import read_model
@@ -19,6 +20,7 @@ from milpround_cli.incumbent import Incumbent
 from milpround_cli.options import AgentOptions, SolveOptions
 from milpround_cli.rounding.effort import Effort
 from milpround_cli.rounding.locate import locate
+from milpround_cli.verify import is_feasible
 
 METHODS = pytest.mark.parametrize("method", ["guaranteed", "paper"])
 
@@ -107,6 +109,12 @@ def test_work_caps_the_ticks_of_auto():
     assert 30 < outcome.summary.ticks <= 60
 
 
+def test_a_good_first_order_bound_needs_no_simplex(monkeypatch):
+    monkeypatch.delattr("milpround_cli.agents.relaxation_bound.solve_lp")
+    incumbent, _ = rounded(generate.packing(10_000), iterations=300)
+    assert incumbent.gap < 0.02
+
+
 def test_an_interrupt_still_rounds_the_iterate():
     model, deadline, options = generate.packing(300), Deadline(), SolveOptions("guaranteed")
     incumbent = Incumbent(model, options, deadline, lambda step: (step.objective or 0) < 0 and deadline.interrupt.set())
@@ -168,12 +176,12 @@ def test_a_trace_that_cannot_be_written_fails_before_the_run(tmp_path):
 @pytest.mark.parametrize(("family", "start"), [(generate.packing, 0.0), (generate.covering, 100.0)])
 def test_rounding_the_relaxation_beats_the_inner_set(family, start):
     model = family(1000)
-    incumbent = Incumbent(model, SolveOptions(), Deadline())
-    assert not round_relaxation(incumbent, 1, Deadline())
-    incumbent.offer(np.full(1000, start), "start")
-    assert round_relaxation(incumbent, 1, Deadline())
-    assert incumbent.gap < 0.003
-    assert incumbent.objective < rounded(model)[0].objective
+    relaxed = solve_first_order(model.problem, Deadline(), tolerance=1e-4)
+    point = rounded_towards(model.problem, relaxed.point, relaxed.multipliers, np.full(1000, start), Deadline())
+    assert is_feasible(model, point)
+    guaranteed, _ = rounded(model)
+    assert model.problem.objective(point) == pytest.approx(guaranteed.bound, rel=0.003)
+    assert model.problem.objective(point) < guaranteed.objective
 
 
 def test_rounding_towards_a_feasible_point_gives_a_feasible_one_or_none():
