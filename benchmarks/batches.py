@@ -2,7 +2,8 @@
 
 import argparse
 import compileall
-import shutil
+import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -38,25 +39,33 @@ def small(folder: Path) -> None:
 
 
 def jobs(folder: Path) -> None:
-    write_models(folder, 16, columns=10_000)
-    words = ("solve", folder, "--method", "guaranteed", "--threads", 1)
-    one, two = (milpround(*words, "--jobs", count).seconds for count in (1, 2))
-    print(f"16 models of 100,000 nonzeros: --jobs 1 {one:.2f} s, --jobs 2 {two:.2f} s, speed-up {one / two:.2f}")
+    for number, model in enumerate(write_models(folder, 2, columns=100_000) * 15):
+        os.link(model, folder / f"copy-{number}.mps")
+    for _ in range(3):
+        one, two = (milpround("solve", folder, "--first", "--threads", 1, "--jobs", count).seconds for count in (1, 2))
+        print(f"32 models of a million nonzeros: --jobs 1 {one:.2f} s, --jobs 2 {two:.2f} s, speed-up {one / two:.2f}")
+
+
+def peak_megabytes(process: int) -> float:
+    """Linux only. The peak that `wait` reports would start at that of this process."""
+    return int(Path(f"/proc/{process}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 def memory(folder: Path) -> None:
     (model,) = write_models(folder, 1, columns=200)
-    for count in (200, 4000):
-        for copy in range(1, count):
-            shutil.copyfile(model, folder / f"{copy:05}.mps")
-        peak = milpround("solve", folder, "--first", "--junit", folder / ".junit.xml").peak_bytes
-        print(f"{count} models: the largest process peaks at {peak / 1e6:.1f} MB")
-    print(f"(no process can show less than the {run(['true']).peak_bytes / 1e6:.1f} MB that it inherits from this one)")
+    for number in range(5000):
+        os.link(model, folder / f"copy-{number}.mps")
+    command = [*MILPROUND, "solve", folder, "--first", "--json", "--junit", folder / ".junit.xml"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        for count, _ in enumerate(process.stdout or (), 1):
+            if count in (200, 4000):
+                (worker,) = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+                main, worker_peak = peak_megabytes(process.pid), peak_megabytes(int(worker))
+                print(f"peak after {count} models: main process {main:.1f} MB, worker {worker_peak:.1f} MB")
 
 
 def main() -> None:
-    # Memory comes first: a new process starts with the peak of this one, which the other parts raise.
-    parts = {part.__name__: part for part in (memory, small, jobs)}
+    parts = {part.__name__: part for part in (small, jobs, memory)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     only = parser.parse_args().only

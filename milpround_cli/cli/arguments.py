@@ -160,19 +160,22 @@ class SolveArguments(InnerSetArguments):
         "A solution to improve, complete or repair; for a batch, a folder of them.",
         group=_SEARCH,
     )
-    seed: int = option("--seed", _SEED, "With no time limit, one seed gives one answer.", 0, _SEARCH)
+    seed: int = option("--seed", _SEED, "With no time limit and no MPI, one seed gives one answer.", 0, _SEARCH)
     no_polish: bool = switch("--no-polish", "Leave out the only stage that uses a MIP solver.", _SEARCH)
 
     primal_agents: int | None = option(
-        "--primal-agents", whole(1), "Blocks of columns. Default: chosen for the model.", group=_AGENTS
+        "--primal-agents", whole(1), "Blocks of columns. Default: 16, or one for each MPI rank.", group=_AGENTS
     )
     dual_agents: int | None = option(
-        "--dual-agents", whole(1), "Blocks of rows. Default: chosen for the model.", group=_AGENTS
+        "--dual-agents", whole(1), "Blocks of rows. Default: 16, or one for each MPI rank.", group=_AGENTS
     )
     comm_rate: float = option("--comm-rate", _RATE, "The chance that a link delivers in a tick.", 1.0, _AGENTS)
     comp_rate: float = option("--comp-rate", _RATE, "The chance that a primal agent computes in a tick.", 1.0, _AGENTS)
     max_delay: int | None = option(
-        "--max-delay", whole(1), "The most ticks that an agent or link waits. Default: set by the rates.", group=_AGENTS
+        "--max-delay",
+        whole(1),
+        "The most ticks that an agent or link waits. Default: set by the rates; on MPI at least 32.",
+        group=_AGENTS,
     )
     dual_period: int = option("--dual-period", whole(1), "Dual agents step once in this many ticks.", 1, _AGENTS)
     iterations: int | None = option("--iterations", _TICKS, "Stop the agents after this many ticks.", group=_AGENTS)
