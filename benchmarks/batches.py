@@ -3,9 +3,11 @@
 import argparse
 import compileall
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import milpround_cli
@@ -39,11 +41,18 @@ def small(folder: Path) -> None:
 
 
 def jobs(folder: Path) -> None:
-    for number, model in enumerate(write_models(folder, 2, columns=100_000) * 15):
-        os.link(model, folder / f"copy-{number}.mps")
+    """Two separate processes with half of the models each show what the machine's second core is worth."""
+    half = write_models(folder, 2, columns=200_000) * 4
+    words = ("solve", "--first", "--threads", 1)
+    rounds = []
     for _ in range(3):
-        one, two = (milpround("solve", folder, "--first", "--threads", 1, "--jobs", count).seconds for count in (1, 2))
-        print(f"32 models of a million nonzeros: --jobs 1 {one:.2f} s, --jobs 2 {two:.2f} s, speed-up {one / two:.2f}")
+        one, two = (milpround(*words, *half, *half, "--jobs", count).seconds for count in (1, 2))
+        with ThreadPoolExecutor() as pool:
+            apart = max(pool.map(lambda _: milpround(*words, *half).seconds, range(2)))
+        rounds.append((one, two, apart))
+    one, two, apart = map(statistics.median, zip(*rounds, strict=True))
+    print(f"16 models of 2 million nonzeros: --jobs 1 {one:.2f} s, --jobs 2 {two:.2f} s, speed-up {one / two:.2f}")
+    print(f"two separate processes: {apart:.2f} s, speed-up {one / apart:.2f}")
 
 
 def peak_megabytes(process: int) -> float:

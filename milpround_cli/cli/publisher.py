@@ -53,6 +53,9 @@ class Publisher:
     def keep_safe(self, model: Model, point: Floats, deadline: Deadline) -> None:
         """Write a point of a run that goes on, if the time for that has come."""
         start = time.monotonic()
+        if deadline.interrupt.is_set():
+            # This is most likely the last point. On a huge model, its check had better not wait for the search.
+            self.verify(model, point)
         if self._destination is None or self._destination.is_stream or start < self._next_write:
             return
         if (point is self._point and self._is_written) or deadline.remaining() <= 2 * self._seconds_per_write:
