@@ -48,7 +48,7 @@ def _search(findings: Findings, options: SolveOptions, deadline: Deadline, start
         team.leader.seek_without_lp()
         if not team.clock.is_over():
             # Whoever sets a flag of the agents wants to see them run.
-            share, units = (0.12, 1.0) if options.agents == AgentOptions() else (0.5, 40.0)
+            share, units = (0.06, 1.0) if options.agents == AgentOptions() else (0.5, 40.0)
             _round(findings, options, deadline.share(share), team.clock.work(units))
         team.leader.walk()
         team.relax()

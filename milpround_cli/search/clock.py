@@ -50,6 +50,7 @@ class Budget:
         return self.left() > 0 and not self.clock.is_over()
 
     def part(self, fraction: float) -> "Budget":
+        """A share of what is left, or a multiple of it."""
         return Budget(self.clock, self.clock.now() + fraction * self.left())
 
     def work(self) -> float:

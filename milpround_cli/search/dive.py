@@ -46,14 +46,16 @@ class Dives:
         """One dive without a cutoff. Whatever it ends at, feasible or not, a local search takes further."""
         point = self._propagated(plan, budget, stage) if self._workspace.affords_propagation else plan.target
         if point is not None and not self._workspace.clock.is_over():
-            self._repair.repair(point, budget.part(0.7), stage)
+            self._repair.repair(point, budget if self._workspace.point is None else budget.part(0.5), stage)
 
     def _propagated(self, plan: Plan, budget: Budget, stage: str) -> Floats | None:
         workspace, diver = self._workspace, self._workspace.free_diver
         diver.restart()
         diver.plan(*plan, Memory.FORGETS)
-        point = self._descend(diver, plan.target, budget.part(0.6), stage)
+        point = self._descend(diver, plan.target, budget.part(0.35), stage)
         if point is None and not diver.is_empty:
+            # Conflicts have led the dive away from its plan, and the repair does better near it.
+            diver.restart()
             order = np.concatenate([plan.order, np.flatnonzero(~workspace.problem.is_integer)], dtype=np.int32)
             if in_slices(lambda columns, work: diver.force(columns, plan.target, work), diver, order, budget):
                 return np.clip(plan.target, *diver.box())

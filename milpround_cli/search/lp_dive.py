@@ -24,6 +24,10 @@ class LpDives:
         self._dives = dives
         self._turn = turn
 
+    def take_turn(self, budget: Budget) -> None:
+        """A dive that is cut short gives little, so its turn lasts a few times as long as the relaxation did."""
+        self.run(budget.part(max(1.0, 2.5 * self._relaxation.simplex_seconds / max(budget.left(), 1e-9))))
+
     def run(self, budget: Budget, stage: str = STAGE) -> None:
         """Dive as far as the budget allows; propagation finishes from the last LP point."""
         workspace = self._workspace
@@ -33,7 +37,7 @@ class LpDives:
         workspace.is_exhausted |= diver.is_empty
         self._turn += 1
         if guide is not None and not diver.is_empty and not workspace.clock.is_over():
-            rest = workspace.clock.budget(0.15) if stage == STAGE else budget
+            rest = workspace.clock.budget(0.25) if stage == STAGE else budget
             self._dives.follow(guided_plan(workspace, guide, self._turn % 2), rest, stage)
 
     def _box(self, diver: Diver) -> tuple[Floats, Floats]:

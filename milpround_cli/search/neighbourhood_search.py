@@ -22,18 +22,34 @@ PartSolver = Callable[[Workspace, Budget, str], bool]
 _FIRST_NONZEROS = 12_000
 
 
+class Family:
+    """The searches that use one solver. A short run gives each few turns, so they learn one size together."""
+
+    def __init__(self, workspace: Workspace, solver: PartSolver, stage: str) -> None:
+        self.solver = solver
+        self.stage = stage
+        self.turns = 0
+        self.idle_turns = 0
+        by_nonzeros = _FIRST_NONZEROS / (1 + workspace.problem.matrix.nonzeros)
+        self.size = min(0.3, max(by_nonzeros, 50 / (1 + len(workspace.integers))))
+        self.searches = [NeighbourhoodSearch(workspace, kind, self) for kind in neighbourhoods.ALL]
+
+
 class NeighbourhoodSearch:
     """The neighbourhood grows while the solver finishes it in time, and shrinks while it does not."""
 
-    def __init__(self, workspace: Workspace, kind: Neighbourhood, solver: PartSolver, stage: str) -> None:
+    def __init__(self, workspace: Workspace, kind: Neighbourhood, family: Family) -> None:
         self.has_solved_all = False
         self._workspace = workspace
         self._kind = kind
-        self._solver = solver
-        self.stage = stage
-        self._size = min(0.3, _FIRST_NONZEROS / (1 + workspace.problem.matrix.nonzeros))
-        self._size = max(self._size, min(0.3, 50 / (1 + len(workspace.integers))))
+        self._family = family
+        self._own_factor = 1.0
         self._turns = 0
+
+    @property
+    def _size(self) -> float:
+        """The share of the integer columns that stay free."""
+        return min(1.0, max(self._family.size * self._own_factor, 2 / (1 + len(self._workspace.integers))))
 
     def is_ready(self) -> bool:
         workspace = self._workspace
@@ -44,19 +60,30 @@ class NeighbourhoodSearch:
         return True
 
     def run(self, budget: Budget) -> None:
-        workspace, allowed = self._workspace, budget.left()
+        workspace, family = self._workspace, self._family
+        # Where short turns have stopped paying, longer ones reach larger neighbourhoods.
+        budget = budget.part(min(4.0, 1 + max(0, family.idle_turns - 4) / 4))
+        allowed, before = budget.left(), workspace.objective
         centre = workspace.near_miss if workspace.point is None else workspace.point
         assert centre is not None
         is_whole = self._size >= 1
         part = workspace.problem if is_whole else self._fixed(self._kind(workspace, centre, self._size), budget)
         is_solved = self._solve(part, budget)
         self.has_solved_all = is_whole and is_solved
+        has_gained = before - workspace.objective > 1e-3 * abs(workspace.objective)
+        family.idle_turns = family.idle_turns // 2 if has_gained else family.idle_turns + 1
+        self._resize(is_solved, budget.left() / max(allowed, 1e-9))
+
+    def _resize(self, is_solved: bool, spare: float) -> None:
         self._turns += 1
-        pace = 1 + max(0.25, 1 / math.sqrt(self._turns))
-        if not is_solved:
-            self._size = max(self._size / pace, 2 / len(workspace.integers))
-        elif budget.left() > 0.3 * allowed:
-            self._size = min(1.0, self._size * pace, self._size + (1.05 - self._size) / 2)
+        direction = -1.0 if not is_solved else 1.0 if spare > 0.8 else 0.5 if spare > 0.4 else 0.0
+        # Near the whole problem, the effort rises steeply.
+        direction *= 1 - 0.7 * self._size
+        self._own_factor *= math.exp(direction * max(0.2, 0.6 / math.sqrt(self._turns)))
+        # Around the guide a part is often empty at once, which says nothing of the other kinds.
+        if self._kind is not neighbourhoods.rounding:
+            self._family.turns += 1
+            self._family.size *= math.exp(direction * 0.8 / self._family.turns**0.7)
 
     def _fixed(self, plan: Plan, budget: Budget) -> Problem:
         workspace, problem = self._workspace, self._workspace.problem
@@ -98,8 +125,8 @@ class NeighbourhoodSearch:
         part.objective, best = workspace.objective, workspace.point
         if best is not None and np.all((best >= problem.lower) & (best <= problem.upper)):
             part.point = presolved.project(best)
-            part.offer(part.point, self.stage)
+            part.offer(part.point, self._family.stage)
         if presolved.problem.column_count == 0:
-            part.offer(np.zeros(0), self.stage)
+            part.offer(np.zeros(0), self._family.stage)
             return True
-        return self._solver(part, budget, self.stage)
+        return self._family.solver(part, budget, self._family.stage)

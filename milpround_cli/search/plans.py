@@ -35,9 +35,9 @@ def blind_plan(workspace: Workspace, turn: int) -> Plan:
         target = corner(workspace, (down > up) | ((down == up) & is_binary))
     else:
         target = corner(workspace, (problem.cost < 0) | ((problem.cost == 0) & (down > up)))
-    if turn == 0:
-        # Files tend to list what matters first, and the binaries settle the wider integers.
-        return Plan(workspace.integers[np.argsort(~is_binary[workspace.integers], kind="stable")], target)
+    if turn < 2:
+        # Files tend to list what matters first.
+        return Plan(workspace.integers, target)
     noise = workspace.random.random(problem.column_count)
     cheapness = np.where(target > problem.lower, problem.cost, -problem.cost) / (1 + down + up)
     return Plan(ordered(workspace, cheapness * (1 + noise) + 1e-9 * noise if turn % 2 else noise - is_binary), target)

@@ -21,6 +21,7 @@ STAGE = "relaxation"
 class Relaxation:
     def __init__(self, workspace: Workspace, threads: int, on_multipliers: Callable[[Floats], None]) -> None:
         self.status = "stopped"  # simplex's word on it
+        self.simplex_seconds = 0.0
         self.residual = float("inf")  # the agents' relative error
         self._workspace = workspace
         self._threads = threads
@@ -57,8 +58,9 @@ class Relaxation:
         return Outcome("stopped", agents.primal(), agents.multipliers())
 
     def run_simplex(self, budget: Budget) -> None:
+        start = budget.clock.now()
         outcome = self.simplex.run(budget)
-        self.status = outcome.status
+        self.status, self.simplex_seconds = outcome.status, budget.clock.now() - start
         if outcome.status == "optimal":
             self.basis = self.simplex.basis()
             self._publish(outcome)

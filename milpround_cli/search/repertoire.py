@@ -1,11 +1,11 @@
 """The heuristics of one worker, each with the length of its turn and its first share of the time."""
 
-from milpround_cli.search import dive, local_search, neighbourhoods, relaxation
+from milpround_cli.search import dive, local_search, relaxation
 from milpround_cli.search._walker import Style
 from milpround_cli.search.dive import Dives, complete_best
 from milpround_cli.search.local_search import LocalSearch
 from milpround_cli.search.lp_dive import LpDives
-from milpround_cli.search.neighbourhood_search import NeighbourhoodSearch
+from milpround_cli.search.neighbourhood_search import Family
 from milpround_cli.search.polish import solve_by_dives, solve_by_highs
 from milpround_cli.search.portfolio import Heuristic, Portfolio
 from milpround_cli.search.pump import Pump
@@ -18,10 +18,9 @@ class Repertoire:
         self._workspace = workspace
         self._lp = lp
         self.dives = Dives(workspace)
+        self.follower = LocalSearch(workspace, Style.CHAIN)
         self.loner = LocalSearch(workspace, Style.CHAIN, is_loner=True)
-        self.polished = [
-            NeighbourhoodSearch(workspace, kind, solve_by_highs, "polish") for kind in neighbourhoods.ALL if polishes
-        ]
+        self.polish = Family(workspace, solve_by_highs, "polish") if polishes else None
 
     def heuristics(self, is_leader: bool) -> list[Heuristic]:
         workspace, lp = self._workspace, self._lp
@@ -52,16 +51,16 @@ class Repertoire:
 
         lp_dives, pump = LpDives(workspace, lp, dives), Pump(workspace, lp, dives)
         return [
-            Heuristic(dive.STAGE, lp_dives.run, 1.0, 3, 2, lambda: is_leader and is_guided() and propagates()),
+            Heuristic(dive.STAGE, lp_dives.take_turn, 0.7, 6, 1.5, lambda: is_leader and is_guided() and propagates()),
             Heuristic(dive.STAGE, dives.learn, 0.25, 5, 1, propagates),
-            Heuristic(dive.STAGE, dives.guided, 0.15, 2, 0.7, is_guided),
-            Heuristic(dive.STAGE, dives.blind, 0.1, 1.5, 0.15, propagates),
-            Heuristic(dive.STAGE, pump.run, 0.5, 1.5, 0, lambda: lp.status == "optimal"),
+            Heuristic(dive.STAGE, dives.guided, 0.3, 2.5, 0.7, is_guided),
+            Heuristic(dive.STAGE, dives.blind, 0.15, 1.5, 0.15, propagates),
+            Heuristic(dive.STAGE, pump.run, 0.5, 1, 0, lambda: lp.status == "optimal"),
         ]
 
     def _walks(self) -> list[Heuristic]:
         workspace = self._workspace
-        heuristics = [Heuristic(local_search.STAGE, LocalSearch(workspace, Style.CHAIN).run, 0.15, 2, 2)]
+        heuristics = [Heuristic(local_search.STAGE, self.follower.run, 0.15, 2, 2)]
         if not workspace.is_huge:
             styles = Portfolio(
                 workspace,
@@ -81,13 +80,12 @@ class Repertoire:
         if len(workspace.integers) == 0:
             return []
 
-        def family(searches: list[NeighbourhoodSearch], units: float, seeking: float, improving: float) -> Heuristic:
-            members = Portfolio(workspace, [Heuristic(one.stage, one.run, 0, 1, 1, one.is_ready) for one in searches])
-            return Heuristic(searches[0].stage, members.run, units, seeking, improving, members.is_ready)
+        def as_one(family: Family, units: float, seeking: float, improving: float) -> Heuristic:
+            members = [Heuristic(family.stage, one.run, 0, 1, 1, one.is_ready) for one in family.searches]
+            portfolio = Portfolio(workspace, members)
+            return Heuristic(family.stage, portfolio.run, units, seeking, improving, portfolio.is_ready)
 
-        dived = [
-            NeighbourhoodSearch(workspace, kind, solve_by_dives, "neighbourhood_dive") for kind in neighbourhoods.ALL
-        ]
-        if not self.polished:
-            return [family(dived, 0.2, 2, 7)]
-        return [family(dived, 0.12, 0.3, 1.5), family(self.polished, 0.5, 2, 6)]
+        dived = Family(workspace, solve_by_dives, "neighbourhood_dive")
+        if self.polish is None:
+            return [as_one(dived, 0.2, 1, 8)]
+        return [as_one(dived, 0.12, 0, 1.5), as_one(self.polish, 0.5, 1.5, 9)]

@@ -46,14 +46,14 @@ class Worker:
     @property
     def is_exhausted(self) -> bool:
         """Nothing better seems to be left. With continuous columns and time to spare, a dive's word is not enough."""
-        workspace = self.workspace
-        is_believed = not (workspace.has_continuous and self._repertoire.polished and self._clock.deadline.is_limited)
+        workspace, polish = self.workspace, self._repertoire.polish
+        is_believed = not (workspace.has_continuous and polish and self._clock.deadline.is_limited)
         return (
             (workspace.is_exhausted and is_believed)
             or self.is_exhausted_elsewhere
             or self.relaxation.status == "infeasible"
             or (self.relaxation.status == "optimal" and len(workspace.integers) == 0)
-            or any(search.has_solved_all for search in self._repertoire.polished)
+            or (polish is not None and any(search.has_solved_all for search in polish.searches))
         )
 
     def _turn(self, stage: str, run: Callable[[Budget], None], units: float) -> None:
@@ -90,6 +90,8 @@ class Worker:
         """A short walk gives a fair point long before the LP gives a guide."""
         if len(self.workspace.integers) and not self.workspace.is_huge:
             self._turn(local_search.STAGE, self._repertoire.loner.run, 0.1)
+            if self._incumbent.point is not None:
+                self._turn(local_search.STAGE, self._repertoire.follower.run, 0.05)
 
     def relax(self) -> None:
         if self.workspace.problem.column_count == 0:
@@ -103,7 +105,7 @@ class Worker:
 
     def dive(self) -> None:
         if self.workspace.guide is not None and len(self.workspace.integers):
-            self._turn(dive.STAGE, self._repertoire.dives.guided, 0.2)
+            self._turn(dive.STAGE, self._repertoire.dives.guided, 0.3)
             if not self.workspace.is_huge:
                 self._turn(granular_dive.STAGE, partial(granular_dive.granular_dive, self.workspace), 0.1)
 
