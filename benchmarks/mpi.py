@@ -10,6 +10,7 @@ race       the time to a gap of 1% on two ranks with each of --hindrances, besid
 import argparse
 import json
 import math
+import os
 import shlex
 import sys
 import tempfile
@@ -25,12 +26,13 @@ from benchmarks.processes import MILPROUND
 
 PER_COLUMN, PER_ROW = 10, 50  # nonzeros of the packing model
 PREDICTED_NONZEROS, PREDICTED_RANKS = 1e9, 64
+TICKS = ("tick", "job_tick")
 
 Figures = dict[str, Any]
 
 
-def json_lines(command: list[object]) -> list[Figures]:
-    run = processes.run(command)
+def json_lines(command: list[object], cores: int | None = None) -> list[Figures]:
+    run = processes.run(command, cores=sorted(os.sched_getaffinity(0))[:cores])
     if run.exit_code:
         sys.exit(f"{shlex.join(map(str, command))} failed:\n{run.errors}")
     return [json.loads(line) for line in run.output.splitlines()]
@@ -40,12 +42,16 @@ def launcher(arguments: argparse.Namespace, ranks: int) -> list[object]:
     return [*shlex.split(arguments.mpiexec), "-n", ranks]
 
 
-def probe(arguments: argparse.Namespace, ranks: int, *words: object) -> list[Figures]:
-    return json_lines([*launcher(arguments, ranks), sys.executable, "-m", "benchmarks.mpi_probes", *words])
+def probe(arguments: argparse.Namespace, ranks: int, *words: object, cores: int | None = None) -> list[Figures]:
+    return json_lines([*launcher(arguments, ranks), sys.executable, "-m", "benchmarks.mpi_probes", *words], cores)
 
 
 def show(rows: list[Any], *headers: str, floatfmt: str = ".3g") -> None:
     print(tabulate(rows, headers=headers, floatfmt=floatfmt), end="\n\n", flush=True)
+
+
+def spread(values: list[float]) -> str:
+    return f"{median(values):.2f} ({min(values):.2f} to {max(values):.2f})"
 
 
 def objective(arguments: argparse.Namespace) -> None:
@@ -73,20 +79,23 @@ def objective(arguments: argparse.Namespace) -> None:
 
 def costs(arguments: argparse.Namespace) -> None:
     nonzeros = PER_COLUMN * arguments.columns
-    runs: dict[int, list[Figures]] = {1: [], 2: []}
-    for ranks in arguments.repeats * [1, 2]:
-        runs[ranks].append(dict(ChainMap(*probe(arguments, ranks, "ticks", arguments.columns))))
-    one, two = ({name: median(run[name] for run in runs[ranks]) for name in runs[ranks][0]} for ranks in runs)
-    ratios = [first["tick"] / second["tick"] for first, second in zip(*runs.values(), strict=True)]
+    # Rank 0 looks at the iterate on a second thread, so a lone rank gains from a spare core.
+    setups = {"one rank on one core": (1, 1), "one rank with a spare core": (1, 2), "two ranks on two cores": (2, 2)}
+    runs: dict[str, list[Figures]] = {name: [] for name in setups}
+    for name, (ranks, cores) in arguments.repeats * list(setups.items()):
+        runs[name].append(dict(ChainMap(*probe(arguments, ranks, "ticks", arguments.columns, cores=cores))))
+    medians = {name: {key: median(run[key] for run in some) for key in some[0]} for name, some in runs.items()}
+    one, _, two = medians.values()
     messages = probe(arguments, 2, "messages", 0)
-    rows = [
-        ("a tick on one rank", one["tick"]),
-        ("a tick on two ranks", two["tick"]),
-        ("a residual on rank 0", one["residual"]),
-        ("a verified rounding on rank 0", one["rounding"]),
-    ]
+    rows = [(f"a tick, {name}", figures["tick"]) for name, figures in medians.items()]
+    rows += [("a residual on rank 0", two["residual"]), ("a verified rounding on rank 0", two["rounding"])]
     show([(name, 1e3 * each, 1e9 * each / nonzeros) for name, each in rows], f"{nonzeros} nonzeros", "ms", "ns each")
-    print(f"two ranks over one: {median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
+    *lone, paired = runs
+    rows = [
+        (name, *(spread([a[key] / b[key] for a, b in zip(runs[name], runs[paired], strict=True)]) for key in TICKS))
+        for name in lone
+    ]
+    show(rows, "two ranks are faster than", "in steps taken", "in the job's ticks")
     print(f"round trip on two ranks: {two['round_trip']:.1f} ticks")
     print(f"peak memory: rank 0 {two['peak_bytes'] / 1e6:.0f} MB, rank 1 {two['other_peak_bytes'] / 1e6:.0f} MB")
     print(f"a tick of a tiny model on one rank: {1e6 * probe(arguments, 1, 'ticks', 10)[0]['tick']:.0f} µs\n")
@@ -119,7 +128,7 @@ def race(arguments: argparse.Namespace) -> None:
             seconds, ticks = (
                 [run[name] for run in runs if run["lockstep"] == lockstep] for name in ("seconds", "ticks")
             )
-            row += [f"{median(seconds):.2f} ({min(seconds):.2f} to {max(seconds):.2f})", median(ticks)]
+            row += [spread(seconds), median(ticks)]
         rows.append(row)
     show(rows, f"{PER_COLUMN * columns} nonzeros", "free, s", "ticks", "lockstep, s", "ticks", floatfmt=".0f")
 

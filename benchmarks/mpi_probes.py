@@ -23,6 +23,7 @@ from milpround_cli.agents.engines import start_agents
 from milpround_cli.agents.mpi import launch
 from milpround_cli.agents.mpi.channels import Inlet, Outlet, Stamp, Tag
 from milpround_cli.agents.mpi.rank import DualSide, PrimalSide, Side
+from milpround_cli.agents.optimality import Iterate, measure
 from milpround_cli.agents.relaxation_bound import raise_relaxation_bound
 from milpround_cli.deadline import Deadline
 from milpround_cli.incumbent import Incumbent, relative_gap
@@ -85,10 +86,11 @@ def ticks(columns: int) -> None:
         seconds = seconds_of(partial(agents.converge, 0.0, count, Deadline()))
         agents.pause()
         tallies = agents.tallies  # type: ignore[attr-defined]
-        # A slower rank misses some of the job's ticks, and only those count that every rank took.
-        taken = min(tally.ticks for tally in tallies) - first
+        # A slower rank misses some of the job's ticks. The mean counts passes over the whole matrix.
+        taken = np.mean([tally.ticks for tally in tallies]) - first
         tell(
             tick=seconds / taken,
+            job_tick=seconds / (agents.ticks - first),
             round_trip=max(tally.round_trip for tally in tallies),
             residual=seconds_of(agents.residual),
             rounding=seconds_of(partial(bench.rounded_objective, agents.primal())),
@@ -99,13 +101,14 @@ def ticks(columns: int) -> None:
 def race(columns: int, repeats: int) -> None:
     """The time to the first iterate that rounds to within `GAP` of the dual bound. Roundings are done afterwards."""
     bench = Bench(columns)
-    incumbent = bench.incumbent()
+    incumbent, problem = bench.incumbent(), bench.location.inner.problem
     raise_relaxation_bound(incumbent, 500, 1, Deadline())
     for max_delay in repeats * (None, 1):
         looks = []
         with closing(bench.start(max_delay)) as agents:
             start = time.perf_counter()
-            while not looks or agents.residual() > LAST_RESIDUAL:
+            # The agents' own `residual` would hold back the next look.
+            while measure(problem, Iterate(agents.primal(), agents.multipliers())).kkt > LAST_RESIDUAL:
                 agents.advance(round_length(agents.ticks) // 2, Deadline())
                 looks.append((time.perf_counter() - start, agents.ticks, agents.primal()))
         near = (look for look in looks if relative_gap(bench.rounded_objective(look[2]), incumbent.bound) <= GAP)

@@ -167,6 +167,15 @@ def test_ranks_tick_on_while_rank_zero_is_busy_until_it_pauses_them():
     assert clocks[0] == clocks[1] > agents.ticks + 90
 
 
+def test_a_costly_residual_lengthens_the_next_round_but_not_past_the_last_tick(monkeypatch):
+    agents = on_ranks(SimulatedRanks([1, 1]), iterations=100)
+    with monkeypatch.context() as patch:
+        patch.setattr("time.thread_time", iter([0, 1000]).__next__)
+        agents.residual()
+    agents.advance(10, Deadline())
+    assert agents.ticks == 100
+
+
 def test_a_rank_holds_and_hears_only_what_concerns_it():
     ranks = SimulatedRanks([1] * 4)
     on_ranks(ranks, chain(40)).advance(10, Deadline())

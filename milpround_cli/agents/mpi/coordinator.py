@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
@@ -27,6 +28,8 @@ from milpround_cli.sparse import Floats
 
 # A late look at the reports delays no rank, while each look takes time from the agents of rank 0.
 _LATENESS = 1 / 4
+# A residual takes two passes over the whole matrix from rank 0's core. The ranks then tick for so many times as long.
+_TICKING_PER_RESIDUAL = 20
 _NO_HORIZON = 2**53
 
 
@@ -70,6 +73,7 @@ class MpiAgents(Agents):
         self._awaited: dict[int, Request] = {}
         self._horizon: int | None = None
         self._next_review = rule.review_period
+        self._next_look = 0.0  # on the clock of `time.monotonic`
         self._is_closed = False
 
     @property
@@ -85,6 +89,8 @@ class MpiAgents(Agents):
                 return
             if self.ticks >= self._next_review:
                 self._review()
+            if self.ticks >= end and time.monotonic() < self._next_look:
+                end = min(horizon, self._next_review, self.ticks + ticks)
 
     def pause(self) -> None:
         self._set_horizon(None)
@@ -97,7 +103,10 @@ class MpiAgents(Agents):
         return self._iterate.multipliers.copy()
 
     def residual(self) -> float:
-        return self._rule.residual(self._iterate)
+        start = time.thread_time()
+        residual = self._rule.residual(self._iterate)
+        self._next_look = time.monotonic() + _TICKING_PER_RESIDUAL * (time.thread_time() - start)
+        return residual
 
     def summary(self) -> AgentSummary:
         blocks, messages = self._layout.blocks, int(sum(tally.deliveries for tally in self.tallies))
