@@ -10,6 +10,7 @@ from milpround_cli.errors import InputError
 from milpround_cli.output import Destination, is_same_file
 
 _MAX_STEM_BYTES = 200
+_PACKED = (".gz", ".bz2", ".xz")
 
 
 def names_folder(path: str) -> bool:
@@ -78,6 +79,11 @@ class FileNames:
         self._last_numbers[base.casefold()] = number
         return os.path.join(self._folder, os.fsdecode((name + self._suffix).encode()))
 
+    def next_to_read(self, model_path: str) -> str:
+        """The same name, or that of a compressed copy if there is only that."""
+        path = self.next_for(model_path)
+        return next((path + suffix for suffix in ("", *_PACKED) if os.path.exists(path + suffix)), path)
+
 
 class Placement:
     """Where an output flag sends each model's file."""
@@ -89,7 +95,7 @@ class Placement:
             return
         if names_folder(path) or is_batch:
             if not names_folder(path) and (
-                path == "-" or path.endswith((suffix, ".gz", ".bz2", ".xz")) or os.path.exists(path)
+                path == "-" or path.endswith((suffix, *_PACKED)) or os.path.exists(path)
             ):
                 raise InputError(f"{flag} {path} can take only one model; a batch needs a folder")
             make_folder(path)

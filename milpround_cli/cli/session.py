@@ -88,7 +88,7 @@ def _placed(tasks: Iterator[AnyTask], arguments: ModelArguments, is_batch: bool)
 
     def place(task: AnyTask) -> AnyTask:
         task.solution_file, task.trace_file = solutions.next_for(task.path), traces.next_for(task.path)
-        task.start_file = arguments.start if starts is None else starts.next_for(task.path)
+        task.start_file = arguments.start if starts is None else starts.next_to_read(task.path)
         return task
 
     return map(place, tasks)

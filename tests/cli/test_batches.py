@@ -1,3 +1,4 @@
+import gzip
 import os
 import resource
 import signal
@@ -86,11 +87,11 @@ def test_equal_file_names_do_not_clash_and_verify_pairs_them_again():
 
 
 def test_a_folder_of_points_can_be_the_starts():
-    write_files("points", {"good.sol": "x 1\ny 1\n"})
+    write_files("points", {"good.sol.gz": gzip.compress(b"x 1\ny 1\n")})
     started, fresh = run("solve", "good.lp", "equality.lp", "--start", "points", "--first", "--json").reports
     assert (started["found_by"], started["objective"]) == ("start", 5)
     assert "no file points/equality.sol" in fresh["warnings"][0]
-    run("solve", "mixed", "--start", "points/good.sol").assert_refused("a batch needs a folder")
+    run("solve", "mixed", "--start", "points/good.sol.gz").assert_refused("a batch needs a folder")
 
 
 def test_file_names_stay_in_their_folder_and_apart():

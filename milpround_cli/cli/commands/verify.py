@@ -101,5 +101,5 @@ def _paired(tasks: Iterator[Task[VerifyArguments]], folder: str) -> Iterator[Tas
         raise InputError("a folder of models needs a folder of solutions, and this is none", folder)
     names = FileNames(folder, ".sol")
     for task in tasks:
-        task.solution_file = names.next_for(task.path)
+        task.solution_file = names.next_to_read(task.path)
         yield task
