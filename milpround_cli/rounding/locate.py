@@ -9,7 +9,7 @@ from milpround_cli.errors import InputError
 from milpround_cli.lp import Solver, solve_lp
 from milpround_cli.model import Model
 from milpround_cli.rounding import xi_min
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LARGE, Effort
 from milpround_cli.rounding.inner_set import DEFAULT_XI, LARGEST_XI, InnerSet, inner_set
 from milpround_cli.rounding.slater import (
     SlaterPoint,
@@ -24,6 +24,7 @@ from milpround_cli.verify import is_feasible
 
 # More slack is welcome but not needed, so the LP for it gets only this much work.
 _WIDENING_WORK = 1e9
+_FIRST_ORDER_PASSES = (100, 500, 3_000)
 _BLAME_SHARE = 1e-9
 _CANCELLED = 1e-9
 
@@ -55,6 +56,8 @@ def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | 
         return Location(False, widest, xi_range=XiRange(max(known.lower, LARGEST_XI)), blocking_rows=names)
 
     inner = widest.at(default_xi(known.lower, widest.xi_e) if xi is None else xi)
+    if deadline.expired() and model.matrix.nonzeros > LARGE:
+        return Location(None, inner, xi_range=known)
     found = XiRange(inner.xi) if inner.is_empty else search(inner, deadline, effort)
     if isinstance(found, SlaterPoint):
         return _confirmed(model, Location(None, inner, found, xi_range=known), deadline)
@@ -69,7 +72,8 @@ def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | 
     if known.point is None:
         return Location(None, inner, xi_range=known)
     inner = widest.at(default_xi(known.upper, widest.xi_e))
-    slater = better(as_slater_point(inner, known.point), widest_point(inner, deadline, effort))
+    wider = search(inner, deadline, effort)
+    slater = better(as_slater_point(inner, known.point), wider if isinstance(wider, SlaterPoint) else None)
     return _confirmed(model, Location(None, inner, slater, xi_range=known), deadline)
 
 
@@ -80,11 +84,10 @@ def search(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint |
         return found
     is_large = effort.first_order_for(inner.problem) is not None
     if is_large and (found is None or found.slack == 0):
-        outcome = wide_point_by_agents(inner, deadline, effort)
-        if outcome.point is not None and outcome.multipliers is not None:
-            found = better(found, as_slater_point(inner, outcome.point))
-            if found is None and (lower := xi_min.multiplier_limit(inner, outcome.multipliers)) > inner.xi:
-                return XiRange(lower, multipliers=outcome.multipliers)
+        answer = _by_agents(inner, deadline, effort)
+        if isinstance(answer, XiRange):
+            return answer
+        found = better(found, answer)
     if found is None:
         answer = _any_point(inner, deadline, effort)
         if not isinstance(answer, SlaterPoint):
@@ -124,8 +127,29 @@ def verified_rounding(model: Model, inner: InnerSet, point: Floats, deadline: De
     return rounded if is_feasible(model, rounded) else None
 
 
+def _by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
+    """Ever longer first-order runs, since a short one often gives a point or a certificate."""
+    found = None
+    for passes in _FIRST_ORDER_PASSES:
+        share = effort.at_most(passes * inner.problem.matrix.nonzeros)
+        outcome = wide_point_by_agents(inner, deadline, share)
+        if outcome.point is None or outcome.multipliers is None:
+            break
+        found = better(found, as_slater_point(inner, outcome.point))
+        if found is None and (lower := xi_min.multiplier_limit(inner, outcome.multipliers)) > inner.xi:
+            return XiRange(lower, multipliers=outcome.multipliers)
+        if (found is not None and found.slack > 0) or share == effort:
+            break
+    return found
+
+
 def _settled(widest: InnerSet, known: XiRange, deadline: Deadline, effort: Effort) -> XiRange:
     """One inner set is empty. Narrow ξ_min until it shows whether all are."""
+    if known.lower < LARGEST_XI and effort.first_order_for(widest.problem) is not None:
+        answer = search(widest, deadline, effort)
+        if isinstance(answer, SlaterPoint) and answer.slack > 0:
+            return known.joined(xi_min.point_limit(widest, answer.point))
+        known = known.joined(answer) if isinstance(answer, XiRange) else known
     if known.lower < LARGEST_XI:
         known = xi_min.by_simplex(widest, known, deadline, effort, LARGEST_XI)
     if known.lower < LARGEST_XI and not known.is_closed:
@@ -177,4 +201,7 @@ def _xi_too_small(xi: float, known: XiRange) -> str:
     least = np.ceil(known.lower * 1e8) / 1e8
     if known.is_closed:
         return f"the inner set is empty at --xi {xi:.9g}: choose --xi from xi_min = {least:.8g} to below 1"
-    return f"the inner set is empty at --xi {xi:.9g}: xi_min is at least {least:.8g}, so choose more, but below 1"
+    if known.upper < 1:
+        enough = np.ceil(known.upper * 1e8) / 1e8
+        return f"the inner set is empty at --xi {xi:.9g}: xi_min is from {least:.8g} to {enough:.8g}; choose --xi above"
+    return f"the inner set is empty at --xi {xi:.9g}: xi_min is at least {least:.8g}, and --xi must be below 1"

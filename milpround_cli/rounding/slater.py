@@ -18,7 +18,6 @@ from milpround_cli.sparse import Floats, Mask
 TOLERANCE = 1e-7
 # Less slack than this is rounding error.
 _NO_SLACK = 1e-10
-_FIRST_ORDER_PASSES = 3_000
 _SEGMENT_STEPS = 30
 
 
@@ -105,8 +104,7 @@ def wide_point_by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) ->
             best[:] = [found]
         return is_close
 
-    work = effort.at_most(_FIRST_ORDER_PASSES * inner.problem.matrix.nonzeros).work
-    outcome = first_order(widened.problem, deadline, work=work, tolerance=1e-6, accept=has_stalled)
+    outcome = first_order(widened.problem, deadline, work=effort.work, tolerance=1e-6, accept=has_stalled)
     if outcome.point is None or outcome.multipliers is None:
         return Outcome("stopped")
     has_stalled(outcome.point)
