@@ -58,6 +58,7 @@ def measure(model: Model, best_known: float) -> dict[str, object]:
         "status": result.status,
         "seconds": seconds,
         "time ratio": seconds / (checking + relaxing),
+        "gap": result.gap,
         "loss": loss,
         "total / loss": ratio(result.suboptimality.total),
         "a posteriori / loss": ratio(result.a_posteriori.total),
@@ -70,7 +71,7 @@ def models(folder: Path) -> None:
     chosen = [reference for reference in references(folder) if reference["set"] == "open-granular"]
     rows = [measure(model_of(folder, reference), float(reference["objective"])) for reference in chosen]
     print(tabulate(rows, headers="keys", floatfmt=".3g"))
-    for column in ("time ratio", "total / loss", "a posteriori / loss", "gap / loss"):
+    for column in ("time ratio", "gap", "total / loss", "a posteriori / loss", "gap / loss"):
         values = [value for row in rows if isinstance(value := row[column], float)]
         print(f"{column}: median {statistics.median(values):.3g}, largest {max(values):.3g}, on {len(values)} models")
 

@@ -17,6 +17,8 @@ from milpround_cli.sparse import Floats
 _SIMPLEX_WORK = 3e9
 _FIRST_ORDER_WORK = 2e9
 _FIRST_ORDER_TOLERANCE = 1e-4
+# Below this many nonzeros presolve takes longer than simplex.
+_WORTH_PRESOLVING = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +44,9 @@ def solve_roughly_if_large(problem: Problem, deadline: Deadline, effort: Effort)
     if effort.first_order is None:
         return solve_lp(problem, deadline)
     if effort.first_order_for(problem) is None:
-        outcome = solve_lp(problem, deadline.share(0.7), effort.at_most(_SIMPLEX_WORK).simplex_settings(problem))
+        settings = dict(effort.at_most(_SIMPLEX_WORK).simplex_settings(problem) or {})
+        settings["presolve"] = "off" if problem.matrix.nonzeros < _WORTH_PRESOLVING else "choose"
+        outcome = solve_lp(problem, deadline.share(0.7), settings)
         if outcome.status != "stopped" or deadline.expired():
             return outcome
     return effort.first_order(problem, deadline, work=_FIRST_ORDER_WORK, tolerance=_FIRST_ORDER_TOLERANCE)

@@ -21,7 +21,7 @@ from milpround_cli.sparse import Floats
 
 # The proven total falls with α and δ, while the run gets longer without limit. By default their two terms add these
 # shares to the terms that they cannot change.
-_REGULARIZATION_SHARE = 0.009
+_REGULARIZATION_SHARE = 0.019
 _TIGHTENING_SHARE = 0.001
 _DENSE_NORM_CELLS = 10_000
 _NORM_PASSES = 20

@@ -66,13 +66,16 @@ def cheap_slater_point(inner: InnerSet) -> SlaterPoint | None:
     problem = inner.problem
     lower, upper = _finite_box(problem)
     best, best_slack = lower, -math.inf
-    for candidate in _corners(inner, lower, upper):
+    escape = _escape(inner)
+    for corner in _corners(inner, lower, upper):
+        candidate = _escaped(inner, corner, escape)
         slack = _least_slack(inner, problem.matrix.times(candidate))
         if slack > best_slack:
             best, best_slack = candidate, slack
         if slack >= (1 - 1e-9) * slack_limit(inner):
             return as_slater_point(inner, best, _NO_SLACK)
-    return as_slater_point(inner, _best_between(inner, best, (lower + upper) / 2), _NO_SLACK)
+    centre = _escaped(inner, (lower + upper) / 2, escape)
+    return as_slater_point(inner, _best_between(inner, best, centre), _NO_SLACK)
 
 
 def widest_point(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | None:
@@ -144,10 +147,37 @@ def _finite_box(problem: Problem) -> tuple[Floats, Floats]:
     )
 
 
-def _corners(inner: InnerSet, lower: Floats, upper: Floats) -> Iterator[Floats]:
+def _pull(inner: InnerSet) -> Floats:
+    """Positive for a column whose rise takes more slack from the rows than it gives."""
     problem = inner.problem
     pressure = (np.isfinite(problem.row_upper) * 1.0 - np.isfinite(problem.row_lower)) / inner.row_norms
-    pull = problem.matrix.transposed_times(pressure)
+    return problem.matrix.transposed_times(pressure)
+
+
+def _escape(inner: InnerSet) -> Floats | None:
+    """A direction toward infinite bounds that gives slack to each row it touches, as that of a penalty column does."""
+    problem = inner.problem
+    if np.isfinite(problem.lower).all() and np.isfinite(problem.upper).all():
+        return None
+    pull = _pull(inner)
+    sizes = problem.matrix.with_values(np.abs(problem.matrix.by_column.values)).transposed_times(1 / inner.row_norms)
+    is_free = np.isinf(np.where(pull > 0, problem.lower, problem.upper)) & (np.abs(pull) > (1 - 1e-12) * sizes)
+    return -np.sign(pull) * is_free if is_free.any() else None
+
+
+def _escaped(inner: InnerSet, point: Floats, escape: Floats | None) -> Floats:
+    """Go so far that the rows which gain have as much slack as the others can have."""
+    if escape is None:
+        return point
+    matrix = inner.problem.matrix
+    gains = np.abs(matrix.times(escape)) / inner.row_norms
+    shortfalls = min(_slack_cap(inner), slack_limit(inner)) - row_slacks(inner, matrix.times(point))
+    return point + escape * (shortfalls[gains > 0] / gains[gains > 0]).max(initial=0.0)
+
+
+def _corners(inner: InnerSet, lower: Floats, upper: Floats) -> Iterator[Floats]:
+    problem = inner.problem
+    pull = _pull(inner)
     # A column that no row pulls is free to be cheap.
     yield np.where(np.where(pull == 0, problem.cost, pull) >= 0, lower, upper)
     yield lower

@@ -19,10 +19,10 @@ def bounds_of(model, **options):
     return bounds(model, BoundsOptions(**options), Deadline())
 
 
-def test_the_defaults_come_within_one_percent_of_the_least_total():
+def test_the_defaults_come_within_two_percent_of_the_least_total():
     result = bounds_of(assignment(8))
     least = bounds_of(assignment(8), alpha=1e-12, delta=1e-14).suboptimality.total
-    assert result.status == "bounded" and least < result.suboptimality.total <= 1.0101 * least
+    assert result.status == "bounded" and least < result.suboptimality.total <= 1.0201 * least
     assert result.phi == pytest.approx(result.delta * result.lambda_bound)
     assert result.a_posteriori.total < result.suboptimality.total
 

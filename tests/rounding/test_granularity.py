@@ -161,3 +161,10 @@ def test_real_models_get_their_reference_verdicts(real_models):
     for row in rows:
         result = check(read_model(next(real_models.glob(f"{row['name']}.mps*"))), None, Deadline())
         assert result.status == ("granular" if row["granular"] == "yes" else "not_granular"), row["name"]
+
+
+def test_a_penalty_column_gives_a_point_without_any_lp(monkeypatch):
+    monkeypatch.delattr(Solver, "solve")
+    model = make_model([0, 1], [[5, 1], [-7, 2]], row_lower=[90, 40], upper=[1, INFINITY], integer=[True, False])
+    location = locate(model, None, Deadline(), Effort(work=0))
+    assert location.granular and location.slater.slack == pytest.approx(1)
