@@ -87,7 +87,8 @@ cdef class Statements:
             self.lines.fail(unsupported("quadratic terms"))
         if self.token.kind == ARROW:
             self.lines.fail(unsupported("indicator constraints"))
-        return self.lines.fail(f"expected {what}, found {show(self.token.field)}")
+        hint = "; a name cannot start with a digit" if self.token.kind == NUMBER else ""
+        return self.lines.fail(f"expected {what}, found {show(self.token.field)}{hint}")
 
     cdef object header(self):
         return self.matched(self.match_header)

@@ -111,6 +111,7 @@ def test_the_name(comment):
         (lp("x >= y"), 4, "expected a number"),
         (lp("x\u00a0+ y >= 1"), 4, "U.00A0"),
         (lp("\u2212x >= 1"), 4, "U.2212"),
+        (lp(objective="+1 0001"), 2, "cannot start with a digit"),
         (lp("x y >= 1"), 4, "found 'y'"),
         (lp("6,5x >= 1"), 4, "comma"),
         (lp("x >= 6,5"), 4, "comma"),
