@@ -36,8 +36,8 @@ def open_input(path: str, arguments: CommandLine, deadline: Deadline, *, must_re
         if path == "-" and os.isatty(0):
             raise InputError("it is a terminal; pipe a model or reports into it", task.name)
         task.source = Source(path, deadline=patience, max_bytes=task.max_bytes, copy_to=copy_to)
-        if task.source.kind() == "empty" and not is_file:
-            raise InputError("it is empty; did the command before this one fail?", task.name)
+        if task.source.kind() == "empty":
+            raise InputError("it is empty" + ("" if is_file else "; did the command before this one fail?"), task.name)
     except InputError as error:
         task.failure = error
     except OutOfTimeError:

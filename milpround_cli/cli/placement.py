@@ -94,9 +94,7 @@ class Placement:
         if path is None:
             return
         if names_folder(path) or is_batch:
-            if not names_folder(path) and (
-                path == "-" or path.endswith((suffix, *_PACKED)) or os.path.exists(path)
-            ):
+            if not names_folder(path) and (path == "-" or path.endswith((suffix, *_PACKED)) or os.path.exists(path)):
                 raise InputError(f"{flag} {path} can take only one model; a batch needs a folder")
             make_folder(path)
             self._names = FileNames(path, suffix)

@@ -108,7 +108,7 @@ def _parse(text: str) -> Report:
     if not isinstance(report, dict) or "schema" not in report:
         raise InputError("this JSON is no report of milpround: it has no 'schema'")
     if report["schema"] != SCHEMA:
-        raise InputError(f"this report has schema {str(report['schema'])[:20]}, and this version reads only {SCHEMA}")
+        raise InputError(f"this report has schema {report['schema']!r:.20}, and this version reads only {SCHEMA}")
     for field, types in _FIELD_TYPES.items():
         parent, _, name = field.rpartition(".")
         holder = (report.get(parent) or {}) if parent else report

@@ -109,6 +109,8 @@ def test_a_reported_point_is_the_next_start():
 @pytest.mark.parametrize("command", ["solve", "verify"])
 def test_empty_input_fails(command):
     run(command, "-", stdin="\n").assert_refused("standard input", "empty")
+    write_files(".", {"reports": ""})
+    run(command, "reports").assert_refused("reports: it is empty")
 
 
 def test_verify_trusts_nothing_in_a_report():
