@@ -4,6 +4,7 @@ It prints `obj*: VALUE` at each new incumbent, as Local-MIP's own log does, and 
 It imports nothing but its peer, since its start counts towards the peer's time.
 """
 
+import os
 import sys
 import time
 
@@ -19,19 +20,28 @@ def write(path: str, names: list[str], values: list[float]) -> None:
         file.writelines(f"{name} {float(value)!r}\n" for name, value in zip(names, values, strict=True))
 
 
-def highs(model: str, seconds: float, solution: str) -> None:
+def highs(model: str, seconds: float, solution: str, stops_at_first: bool = False) -> None:
     import highspy
 
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.readModel(model)
     solver.setOptionValue("time_limit", left(seconds))
-    solver.cbMipImprovingSolution.subscribe(
-        lambda event: print("obj*:", event.data_out.objective_function_value, flush=True)
-    )
+
+    def announce(event: highspy.highs.HighsCallbackEvent) -> None:
+        print("obj*:", event.data_out.objective_function_value, flush=True)
+        if stops_at_first:
+            write(solution, solver.getLp().col_names_, event.data_out.mip_solution)
+            os._exit(0)
+
+    solver.cbMipImprovingSolution.subscribe(announce)
     solver.run()
     if solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         write(solution, solver.getLp().col_names_, solver.getSolution().col_value)
+
+
+def highs_first(model: str, seconds: float, solution: str) -> None:
+    highs(model, seconds, solution, stops_at_first=True)
 
 
 def scip(model: str, seconds: float, solution: str) -> None:
@@ -63,5 +73,5 @@ def localmip(model: str, seconds: float, solution: str) -> None:
 
 
 if __name__ == "__main__":
-    peers = {"highs": highs, "scip": scip, "localmip": localmip}
+    peers = {"highs": highs, "highs-first": highs_first, "scip": scip, "localmip": localmip}
     peers[sys.argv[1]](sys.argv[2], float(sys.argv[3]), sys.argv[4])

@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.scoreboard.race import OUR_FLAGS, PEERS, Result, load, race, store
+from benchmarks.scoreboard.race import ENTRANTS, Result, load, race, store
 from benchmarks.scoreboard.tables import Board
 
 _ENDINGS = (".mps", ".lp", ".mps.gz", ".lp.gz")
@@ -41,12 +41,11 @@ def race_uncompressed(entrant: str, model: Path, seconds: float, core: int) -> R
 
 
 def main() -> None:
-    entrants = [*PEERS, *OUR_FLAGS]
     parser = argparse.ArgumentParser(description="Race milpround and its peers, each as a whole process on one core.")
     parser.add_argument("models", type=Path, help="a folder of MPS or LP files, and perhaps reference.csv")
     parser.add_argument("results", type=Path, help="a folder for the results; those that it holds are not run again")
     parser.add_argument("--set", help="only the models of this set in reference.csv")
-    parser.add_argument("--entrants", nargs="+", choices=entrants, default=entrants)
+    parser.add_argument("--entrants", nargs="+", choices=ENTRANTS, default=ENTRANTS)
     parser.add_argument("--seconds", type=float, default=10.0)
     parser.add_argument("--core", type=int, default=max(os.sched_getaffinity(0)))
     arguments = parser.parse_args()

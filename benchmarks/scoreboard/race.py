@@ -12,6 +12,7 @@ from benchmarks.scoreboard.judge import judge
 
 OUR_FLAGS = {"auto": [], "no-polish": ["--no-polish"], "first": ["--first"]}
 PEERS = ("highs", "scip", "localmip")
+ENTRANTS = (*PEERS, "highs-first", *OUR_FLAGS)
 # A late point still counts, for us and for the peers, but no run may hold up the race for ever.
 _PATIENCE = 4
 _INCUMBENT = re.compile(r"obj\*: *(\S+)")
@@ -29,7 +30,7 @@ class Result:
 
 
 def _command(entrant: str, model: Path, seconds: float, solution: Path) -> list[object]:
-    if entrant in PEERS:
+    if entrant not in OUR_FLAGS:
         return [sys.executable, Path(__file__).parents[1] / "peers.py", entrant, model, seconds, solution]
     return [*MILPROUND, "solve", model, "--time-limit", seconds, "--json", "-o", solution, *OUR_FLAGS[entrant]]
 
@@ -39,7 +40,7 @@ def race(entrant: str, model: Path, seconds: float, core: int) -> Result:
         solution = Path(folder) / "point.sol"
         finished = run(_command(entrant, model, seconds, solution), cores=[core], timeout=_PATIENCE * seconds)
         result = Result(finished.seconds, errors=finished.errors[-2000:])
-        if entrant in PEERS:
+        if entrant not in OUR_FLAGS:
             matches = ((moment, _INCUMBENT.search(line)) for moment, line in finished.timed_lines)
             result.history = [(moment, float(match[1])) for moment, match in matches if match]
         elif finished.output:

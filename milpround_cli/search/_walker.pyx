@@ -34,6 +34,7 @@ cdef class Walker(Position):
     cdef Style style
     cdef double objective_weight
     cdef double cost_scale
+    cdef long long lightened_at
     cdef long long* locked_at  # by column: the step in whose chain it has moved
 
     def __init__(self, problem, double least_gain):
@@ -223,21 +224,27 @@ cdef class Walker(Position):
         return worst
 
     cdef void weigh_failure(self, int row) noexcept nogil:
-        """Weights grow by a share of themselves, since a big-M row may need a million times its first weight."""
-        if row != OBJECTIVE:
+        if row != OBJECTIVE and self.cutoff == INFINITY:
+            self.rows[row].weight += 1
+            # Old weights would keep the search circling the rows that were hard long ago.
+            if self.steps >= self.lightened_at + 3000 + self.row_count:
+                self.lighten(0.5)
+        elif row != OBJECTIVE:
+            # Against the objective, a big-M row may need a million times its first weight.
             self.rows[row].weight += 1 + 0.05 * self.rows[row].weight
-            if self.objective <= self.cutoff < INFINITY:
+            if self.objective <= self.cutoff:
                 self.objective_weight *= 0.998
             if self.rows[row].weight > HEAVIEST:
-                self.lighten()
+                self.lighten(1e-3)
         elif self.violated_count == 0:
             self.objective_weight += max(0.1, 0.01 * self.objective_weight)
 
-    cdef void lighten(self) noexcept nogil:
+    cdef void lighten(self, double factor) noexcept nogil:
         cdef int row
-        self.objective_weight *= 1e-3
+        self.objective_weight = max(1e-3, factor * self.objective_weight)
+        self.lightened_at = self.steps
         for row in range(self.row_count):
-            self.rows[row].weight = max(1.0, 1e-3 * self.rows[row].weight)
+            self.rows[row].weight = 1 + factor * (self.rows[row].weight - 1)
         self.work += self.row_count
 
     cdef void chain_step(self) noexcept nogil:
@@ -276,6 +283,7 @@ cdef class Walker(Position):
         cdef bint had_point = self.cutoff < INFINITY
         work += self.work
         with nogil:
+            self.record()
             while self.work < work and had_point == (self.cutoff < INFINITY):
                 self.steps += 1
                 self.work += 10
@@ -286,7 +294,7 @@ cdef class Walker(Position):
                 else:
                     self.single_step()
                 if self.objective_weight > HEAVIEST:
-                    self.lighten()
+                    self.lighten(1e-3)
                 if self.work - self.summed_at > 200 * <long long>self.row_starts[self.row_count] + 10_000:
                     self.sum_afresh()
                 if self.violated_count == 0:

@@ -22,6 +22,7 @@ class Completion:
         self._clock = clock
         self._units = 0.4
         self._timeouts = 0
+        self._is_interior = False
         self._was_infeasible = False
         self._problem = problem
         by_column = problem.matrix.by_column
@@ -49,10 +50,11 @@ class Completion:
         self._was_infeasible = outcome.status == "infeasible"
         if outcome.status == "stopped":
             self._units, self._timeouts = max(3.0, 1.5 * self._units), self._timeouts + 1
-            is_interior = (self._timeouts + (np.count_nonzero(self._rows) > _INTERIOR_ROWS)) % 2
-            self._simplex.configure({"solver": "ipm" if is_interior else "simplex"})
+            self._is_interior = bool((self._timeouts + (np.count_nonzero(self._rows) > _INTERIOR_ROWS)) % 2)
+            self._simplex.configure({"solver": "ipm" if self._is_interior else "simplex"})
         if outcome.status == "infeasible":
-            ray = self._simplex.infeasibility_ray(budget.deadline())
+            # The interior point method leaves no ray, and simplex has proved too slow to find one.
+            ray = None if self._is_interior else self._simplex.infeasibility_ray(budget.deadline())
             return Outcome("infeasible", None, None if ray is None else self._selection.restore_multipliers(ray))
         if outcome.status != "optimal" or outcome.point is None or outcome.multipliers is None:
             return Outcome("stopped")

@@ -99,7 +99,7 @@ class Worker:
         is_pure_lp = len(self.workspace.integers) == 0
         if not self.workspace.is_huge:
             self._turn(relaxation.STAGE, partial(self.relaxation.run_agents, tolerance=1e-3), 0.15)
-            self._turn(relaxation.STAGE, self.relaxation.run_simplex, 100.0 if is_pure_lp else 0.8)
+            self._turn(relaxation.STAGE, self.relaxation.run_simplex, 100.0 if is_pure_lp else 1.0)
         if self.relaxation.status == "stopped":
             self._turn(relaxation.STAGE, partial(self.relaxation.run_agents, tolerance=1e-4), 0.6)
 
