@@ -1,7 +1,6 @@
 """Seeded tiny models of every kind, for the search's tests."""
 
 import numpy as np
-
 from support import INFINITY, make_model
 
 

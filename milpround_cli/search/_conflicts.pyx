@@ -59,7 +59,7 @@ cdef class LearningDomain(WatchedDomain):
 
     cdef bint blame_terms(self, const Term* terms, int count, double limit, int moment, int skipped,
                           double assumed) noexcept nogil:
-        """Blame enough of the bounds before `moment` to push the terms over the limit, with view `skipped` at `assumed`.
+        """Blame enough bounds before `moment` to push the terms over the limit, with view `skipped` at `assumed`.
 
         Gives whether they are over it.
         """

@@ -43,6 +43,13 @@ cdef inline bint is_whole(double value) noexcept nogil:
     return value == rint(value)
 
 
+cdef inline double least_without(double finite_sum, int endless, double term) noexcept nogil:
+    """A least activity, of which `endless` terms are −∞, without one of its terms."""
+    if term == -INFINITY:
+        return finite_sum if endless == 1 else -INFINITY
+    return finite_sum - term if endless == 0 else -INFINITY
+
+
 def choose_pivots(problem):
     """For each row, the entry (by rows) whose column it can stand for, or -1.
 
@@ -94,8 +101,8 @@ def choose_pivots(problem):
                     continue
                 low = min(value * lower[column], value * upper[column])
                 high = max(value * lower[column], value * upper[column])
-                rest_least = -INFINITY if endless_below > (low == -INFINITY) else least - (low if low > -INFINITY else 0)
-                rest_most = INFINITY if endless_above > (high == INFINITY) else most - (high if high < INFINITY else 0)
+                rest_least = least_without(least, endless_below, low)
+                rest_most = -least_without(-most, endless_above, -high)
                 is_free = row_upper[row] - rest_most >= low and row_upper[row] - rest_least <= high
                 # Otherwise the column's other rows would lose sight of its bounds, and propagate less.
                 if not (is_free or length == 2 or heights[column] == 1):
@@ -119,7 +126,7 @@ def eliminate(matrix, const int[::1] pivot_rows, const double[::1] pivot_values,
     cdef int[::1] new_starts = starts_array, new_columns = columns_array
     cdef double[::1] new_values = values_array, sums = np.zeros(matrix.column_count)
     cdef double[::1] sizes = np.zeros(matrix.column_count)
-    cdef int row, entry, inner, source, column, end, count = 0
+    cdef int row, entry, inner, first, last, source, column, end, count = 0
     cdef double term
     with nogil:
         for row in range(starts.shape[0] - 1):
@@ -128,7 +135,10 @@ def eliminate(matrix, const int[::1] pivot_rows, const double[::1] pivot_values,
                 source = pivot_rows[columns[entry]]
                 if source == row:
                     continue
-                for inner in range(entry if source < 0 else starts[source], entry + 1 if source < 0 else starts[source + 1]):
+                first, last = entry, entry + 1
+                if source >= 0:
+                    first, last = starts[source], starts[source + 1]
+                for inner in range(first, last):
                     column, term = columns[inner], values[inner]
                     if source >= 0:
                         term *= -values[entry] / pivot_values[columns[entry]]

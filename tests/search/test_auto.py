@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from support import INFINITY, exact_violation, highs_optimum, make_model
 
 from milpround_cli import generate
 from milpround_cli.deadline import Deadline
@@ -13,7 +14,6 @@ from milpround_cli.options import AgentOptions, SolveOptions
 from milpround_cli.search import polish
 from milpround_cli.search.handover import hand_over
 from milpround_cli.solve import solve
-from support import INFINITY, exact_violation, highs_optimum, make_model
 
 
 def facilities(sites=6, customers=12, seed=0):

@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 import pytest
+from random_models import random_model
+from support import brute_force, exact_violation, make_model
 
 from milpround_cli.search._diver import Diver, Memory
 from milpround_cli.search._domain import Domain
 from milpround_cli.search._walker import Style, Walker
-from random_models import random_model
-from support import brute_force, exact_violation, make_model
 
 ENDLESS = 10**12
 

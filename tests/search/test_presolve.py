@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
+from random_models import random_model
+from support import INFINITY, exact_violation, highs_optimum, make_model
 
 from milpround_cli.bounds.dual_bound import dual_bound
 from milpround_cli.deadline import Deadline
 from milpround_cli.lp import Solver, solve_lp
 from milpround_cli.search.presolve import presolve
-from random_models import random_model
-from support import INFINITY, exact_violation, highs_optimum, make_model
 
 
 def test_the_optimum_survives_and_comes_back():

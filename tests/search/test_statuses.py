@@ -3,12 +3,12 @@
 import os
 
 import pytest
+from random_models import random_model
+from support import INFINITY, brute_force, exact_violation, highs_optimum, make_model
 
 from milpround_cli.deadline import Deadline
 from milpround_cli.options import SolveOptions
 from milpround_cli.solve import solve
-from random_models import random_model
-from support import INFINITY, brute_force, exact_violation, highs_optimum, make_model
 
 SEEDS = int(os.environ.get("MILPROUND_SEEDS", "120"))
 
