@@ -19,6 +19,8 @@ _FIRST_COMPLETION_WORK = 2e8
 _COMPLETION_GROWTH = 4
 _COMPLETION_TIME_SHARE = 0.1
 _RUNAWAY_FACTOR = 1e9
+# Beyond this work a tick, a rounding takes too long to begin once the run should end.
+_QUICK_WORK = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -45,13 +47,14 @@ class Course:
         self._has_continuous = not problem.is_integer.all()
         self._next_rounding, self._next_completion = 0.0, _FIRST_COMPLETION_WORK / tick_work(problem)
         self._rounding_seconds = 0.0
+        self._is_quick = tick_work(problem) <= _QUICK_WORK
 
     def run(self, deadline: Deadline) -> StopReason:
         """Tick until there is a reason to stop, and round the last iterate. After "time_limit" it can run again."""
         ticking = deadline.share(1 - _COMPLETION_TIME_SHARE) if self._has_continuous else deadline
         reason = None
         while reason is None:
-            reason = self._run_round(replace(ticking, end=ticking.end - self._rounding_seconds))
+            reason = self._run_round(replace(ticking, end=ticking.end - 1.5 * self._rounding_seconds))
             if reason is not None:
                 self._agents.pause()
             if not self.has_run_away and (reason is not None or self._agents.ticks >= self._next_rounding):
@@ -78,6 +81,8 @@ class Course:
         return limits.reason if agents.ticks >= limits.ticks else None
 
     def _round(self, is_last: bool, deadline: Deadline) -> None:
+        if not self._is_quick and self._incumbent.stop_reason() is not None:
+            return
         start, ticks, point = time.monotonic(), self._agents.ticks, self._agents.primal()
         self._rounder.round(point)
         self._next_rounding, self._rounding_seconds = _ROUNDING_GROWTH * ticks, time.monotonic() - start

@@ -115,12 +115,15 @@ def test_a_good_first_order_bound_needs_no_simplex(monkeypatch):
     assert incumbent.gap < 0.02
 
 
-def test_an_interrupt_still_rounds_the_iterate():
-    model, deadline, options = generate.packing(300), Deadline(), SolveOptions("guaranteed")
-    incumbent = Incumbent(model, options, deadline, lambda step: (step.objective or 0) < 0 and deadline.interrupt.set())
-    outcome = round_with_agents(model, options, incumbent, deadline)
-    assert outcome.stopped_by == "interrupt"
-    assert incumbent.objective < 0
+@pytest.mark.parametrize("is_large", [False, True])
+def test_an_interrupt_still_rounds_the_iterate_where_that_is_quick(monkeypatch, is_large):
+    monkeypatch.setattr("milpround_cli.agents.course._QUICK_WORK", 0 if is_large else 10**6)
+    model, deadline = generate.packing(300), Deadline()
+    options = SolveOptions("guaranteed", agents=AgentOptions(iterations=1000))
+    # The first word of progress comes after some ticks, and before their rounding.
+    incumbent = Incumbent(model, options, deadline, lambda step: step.fraction and deadline.interrupt.set())
+    assert round_with_agents(model, options, incumbent, deadline).stopped_by == "interrupt"
+    assert (incumbent.objective == 0) if is_large else (incumbent.objective < 0)
 
 
 def test_an_unbounded_objective_ends_the_run_with_a_warning():
