@@ -63,11 +63,18 @@ class Worker:
                 run(self._clock.budget(units))
 
     def _catch_up(self) -> None:
-        count = len(self._incumbent.history)
-        if count > self._seen_improvements and self._incumbent.point is not None:
-            self._seen_improvements = count
-            if self._incumbent.objective < self.workspace.objective - 1e-9 * abs(self._incumbent.objective):
-                self.workspace.adopt(self._presolved.project(self._incumbent.point))
+        """Take over a better point of another stage or thread."""
+        incumbent, workspace = self._incumbent, self.workspace
+        if len(incumbent.history) == self._seen_improvements or incumbent.point is None:
+            return
+        self._seen_improvements, noise = len(incumbent.history), 1e-9 * abs(incumbent.objective)
+        if incumbent.objective < workspace.objective - noise:
+            point = self._presolved.project(incumbent.point)
+            # The columns that presolve has fixed can make it better still, and the verifier has not seen that.
+            if workspace.problem.objective(point) < incumbent.objective - noise:
+                workspace.offer(point, "presolve")
+            else:
+                workspace.adopt(point)
 
     def repair_start(self, start: Floats) -> None:
         plan = start_plan(self.workspace, self._presolved.project(start))

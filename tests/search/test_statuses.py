@@ -79,3 +79,8 @@ def test_an_improving_ray_without_a_point_is_not_unbounded():
 def test_decimals_that_floats_cannot_add_do_not_prove_infeasibility():
     model = make_model([1, 1], [[0.1, 0.2]], 0.3, 0.3)
     assert solve(model, SolveOptions(), Deadline()).objective == 2
+
+
+def test_a_point_that_presolve_improves_is_handed_in():
+    model = make_model([-9, 6, 3], [[0, -1, 1]], 2, 2, lower=[0, -1, 1], upper=[1, 0, 2])
+    assert solve(model, SolveOptions(), Deadline()).objective == brute_force(model) == -12
