@@ -6,6 +6,7 @@ import numpy as np
 
 from milpround_cli.lp import Outcome
 from milpround_cli.model import Problem
+from milpround_cli.search._domain import Domain
 from milpround_cli.search.clock import Clock
 from milpround_cli.search.reductions import Selection
 from milpround_cli.search.simplex import Simplex
@@ -33,8 +34,10 @@ class Completion:
         self._simplex = Simplex(rest)
         self._is_warm = rest.matrix.nonzeros <= _WARM_NONZEROS
 
-    def solve(self, point: Floats) -> Outcome:
+    def solve(self, point: Floats, domain: Domain) -> Outcome:
         """The LP's outcome in the whole problem's terms. Rows without a continuous column are not looked at.
+
+        `domain` has propagated the point's integers.
 
         A dive that has come this far deserves its LP, so the budget is not the dive's. Each time that it runs out,
         it grows, and simplex and the interior point method take turns.
@@ -43,6 +46,10 @@ class Completion:
         integers = np.where(problem.is_integer, point, 0.0)
         shift = problem.matrix.times(integers)
         self._simplex.set_sides((problem.row_lower - shift)[self._rows], (problem.row_upper - shift)[self._rows])
+        if not self._is_warm:
+            # With the propagated bounds, HiGHS's presolve can drop most of a large LP.
+            (lower, upper), columns = domain.box(), self._selection.columns
+            self._simplex.set_box(np.maximum(lower, problem.lower)[columns], np.minimum(upper, problem.upper)[columns])
         # The next ray comes soonest from the basis of the last.
         if not self._is_warm and not self._was_infeasible:
             self._simplex.set_basis(None)

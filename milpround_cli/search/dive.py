@@ -91,7 +91,7 @@ class Dives:
                 if not workspace.has_continuous:
                     workspace.offer(point, stage)
                     return point
-                outcome = workspace.completion.solve(point)
+                outcome = workspace.completion.solve(point, diver)
                 if outcome.status == "stopped":
                     return None
                 if outcome.point is None:
@@ -104,10 +104,13 @@ class Dives:
         return None
 
 
-def complete_best(workspace: Workspace) -> None:
+def complete_best(workspace: Workspace, budget: Budget) -> None:
     """Give the best point the best continuous values for its integers."""
-    assert workspace.point is not None
-    point = workspace.completion.solve(workspace.point).point
+    best, diver = workspace.point, workspace.free_diver
+    assert best is not None
+    diver.restart()
+    in_slices(lambda columns, work: diver.fix(columns, best, 0, work), diver, workspace.integers, budget)
+    point = workspace.completion.solve(best, diver).point
     if point is not None:
         workspace.offer(point, "completion")
     workspace.is_completed = True

@@ -1,5 +1,7 @@
 """The heuristics of one worker, each with the length of its turn and its first share of the time."""
 
+from functools import partial
+
 from milpround_cli.search import dive, local_search, relaxation
 from milpround_cli.search._walker import Style
 from milpround_cli.search.dive import Dives, complete_best
@@ -33,7 +35,7 @@ class Repertoire:
 
         refinement = 15 if workspace.is_huge else 0.7
         return [
-            Heuristic("completion", lambda _: complete_best(workspace), 0, 0, 3, is_uncompleted),
+            Heuristic("completion", partial(complete_best, workspace), 0.1, 0, 3, is_uncompleted),
             *self._dives(is_leader),
             *self._walks(),
             *self._neighbourhoods(),
