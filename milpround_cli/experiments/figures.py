@@ -14,7 +14,7 @@ from milpround_cli.experiments.traces import Curve, read_curve
 from milpround_cli.output import Destination
 from milpround_cli.sparse import Floats
 
-HOW_TO_GET_FIGURES = "figures need matplotlib: install it with `pip install 'milpround[plot]'`"
+HOW_TO_GET_FIGURES = "figures need matplotlib, of the extra 'plot': pip install matplotlib"
 _FORMATS = (".png", ".svg", ".pdf")
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")

@@ -216,7 +216,7 @@ def test_one_process_is_a_job_unless_a_launcher_meant_several():
 def test_without_mpi4py_it_says_how_to_get_it():
     script = "import sys; sys.modules['mpi4py'] = None; from milpround_cli.__main__ import main; main()"
     with running([sys.executable, "-c", script, "solve", "good.lp", "--engine", "mpi"]) as process:
-        finish(process).assert_refused("pip install 'milpround[mpi]'", "pip install mpich")
+        finish(process).assert_refused("pip install mpi4py", "pip install mpich")
 
 
 def test_without_an_mpi_library_it_says_how_to_get_one():

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from milpround_cli.errors import InputError
 
 _NO_MPI4PY = (
-    "--engine mpi needs mpi4py: pip install 'milpround[mpi]'. "
+    "--engine mpi needs mpi4py, of the extra 'mpi': pip install mpi4py. "
     "If this machine has no MPI, 'pip install mpich' adds one, with its mpiexec"
 )
 _NO_LIBRARY = (

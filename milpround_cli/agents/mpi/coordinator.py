@@ -121,7 +121,7 @@ class MpiAgents(Agents):
             self._is_closed = True
 
     def _ask(self, tick: int, horizon: int) -> bool:
-        """False if the ranks are no longer there for this problem."""
+        """False if the ranks have left this problem."""
         ranks = self._ranks
         with ranks.lock:
             if self._is_closed or not ranks.is_open:

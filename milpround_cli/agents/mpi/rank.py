@@ -99,7 +99,7 @@ class PrimalSide(Side):
         wiring = Wiring.of(Blocks(Matrix(count, columns.entries), part.blocks, np.array([0, count], np.int32)))
         self.agents = PrimalAgents(columns, wiring, columns.start())
         self._idle_ticks = [0] * (len(part.blocks) - 1)
-        # A single block has one slot for each row. Those of several are added up, so that a message is no longer.
+        # A single block has one slot for each row. Those of several are added up, so that a message does not grow.
         self._slot_rows = wiring.slot_rows if len(self._idle_ticks) > 1 else None
         self._shares = self.agents.outbox if self._slot_rows is None else np.zeros(count)
         self._multipliers, self._places = np.zeros(count), list(part.neighbours.values())
