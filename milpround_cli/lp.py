@@ -111,16 +111,10 @@ class Solver:
         elif self._is_usable:
             self._highs.setBasis(basis)
 
-    def watch(self, on_point: Callable[[Floats], bool]) -> None:
-        """Pass each better point of a MIP to `on_point` at once, on HiGHS's thread. A true answer ends the solve."""
-        is_done = False
-
-        def take(event: Any) -> None:
-            nonlocal is_done
-            is_done = on_point(np.array(event.data_out.mip_solution))
-
-        self._highs.cbMipImprovingSolution.subscribe(take)
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(is_done))
+    def watch(self, on_point: Callable[[Floats], object], should_stop: Callable[[], bool]) -> None:
+        """Pass each better point of a MIP to `on_point` at once. Both are called on HiGHS's thread."""
+        self._highs.cbMipImprovingSolution.subscribe(lambda event: on_point(np.array(event.data_out.mip_solution)))
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
 
     def solve(self, deadline: Deadline) -> Outcome:
         if self._problem.column_count == 0:
@@ -139,10 +133,6 @@ class Solver:
         """Farkas multipliers after an "infeasible", with the signs of `Outcome.multipliers`."""
         answer = self._call(self._highs.getDualRay, deadline)
         return -np.array(answer[2]) if answer is not None and answer[1] else None
-
-    def unbounded_ray(self, deadline: Deadline) -> Floats | None:
-        answer = self._call(self._highs.getPrimalRay, deadline)
-        return np.array(answer[2]) if answer is not None and answer[1] else None
 
     def _solve_without_columns(self) -> Outcome:
         # HiGHS calls such a problem empty without a look at its rows.

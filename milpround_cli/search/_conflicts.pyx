@@ -168,7 +168,8 @@ cdef class LearningDomain(WatchedDomain):
         index = self.add_nogood(size, levels) if size > 1 else DECISION
         self.raise_bound(learned[0].view ^ 1, 1 - learned[0].value, index, NONE)
         if self.is_full():
-            self.backjump(0)
+            if self.level:
+                self.backjump(0)
             self.is_empty = self.propagate() != NONE
             self.forget()
 
@@ -184,7 +185,7 @@ cdef class LearningDomain(WatchedDomain):
             if self.level:
                 self.blame_reason(conflict, self.trail_size)
             self.learn()
-            if self.work > patience:
+            if self.level and self.work > patience:
                 self.backjump(0)
 
     def refute(self, const int[::1] columns, const double[::1] values, double limit):

@@ -232,6 +232,8 @@ cdef class Domain(Kernel):
         else:
             upper = lower + slack / term.value
             is_implied = lone_slack <= slack + 1e-9 and lower == self.base[view]
+        # A view's own rise is no cause of its cap: it would count twice.
+        is_implied = is_implied and side.trigger != NONE and self.trail[side.trigger].view != view
         if upper < self.bound[view]:
             upper = self.bound[view]
         if upper >= old_upper or fabs(upper) > HUGE:
@@ -290,10 +292,6 @@ cdef class Domain(Kernel):
             return True
         self.undo(self.level - 1)
         return False
-
-    def restart(self):
-        with nogil:
-            self.undo(0)
 
     def box(self):
         lower_array, upper_array = np.empty(self.column_count), np.empty(self.column_count)

@@ -33,8 +33,8 @@ class Dives:
         self._guided_turns = 0
         self._learning_turns = 0
 
-    def blind(self, budget: Budget, stage: str = STAGE) -> None:
-        self.follow(blind_plan(self._workspace, self._blind_turns), budget, stage)
+    def blind(self, budget: Budget) -> None:
+        self.follow(blind_plan(self._workspace, self._blind_turns), budget, STAGE)
         self._blind_turns += 1
 
     def guided(self, budget: Budget) -> None:

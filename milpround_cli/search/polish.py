@@ -9,7 +9,6 @@ from milpround_cli.search.lp_dive import LpDives
 from milpround_cli.search.relaxation import Relaxation
 from milpround_cli.search.simplex import iteration_work
 from milpround_cli.search.workspace import Workspace
-from milpround_cli.sparse import Floats
 
 # Points count here, not bounds, so HiGHS skips what mostly serves its proof.
 _SETTINGS: Settings = {
@@ -34,12 +33,7 @@ def solve_by_highs(part: Workspace, budget: Budget, stage: str) -> bool:
         solver.set_start(part.point)
     elif part.objective < math.inf:
         solver.configure({"objective_bound": part.cutoff + part.problem.constant})
-
-    def take(point: Floats) -> bool:
-        part.offer(point, stage)
-        return part.clock.is_over()
-
-    solver.watch(take)
+    solver.watch(lambda point: part.offer(point, stage), part.clock.is_over)
     outcome = solver.solve(budget.deadline())
     part.clock.charge(_ROOT_NODES * node_work + 4 * outcome.iterations * iteration_work(part.problem))
     if outcome.point is not None:

@@ -12,11 +12,12 @@ import numpy as np
 
 from milpround_cli.bounds.box import implied_box
 from milpround_cli.bounds.dual_bound import dual_bound, proves_infeasible
+from milpround_cli.deadline import Deadline
 from milpround_cli.incumbent import Incumbent
 from milpround_cli.model import Model, Problem, exact
 from milpround_cli.results import Proof
 from milpround_cli.search._diver import Diver, Memory
-from milpround_cli.search.clock import Budget, Clock
+from milpround_cli.search.clock import Clock
 from milpround_cli.search.objective import objective_step
 from milpround_cli.search.simplex import Simplex
 from milpround_cli.sparse import Floats, Mask
@@ -80,9 +81,9 @@ class Prover:
         if ray is not None and proves_infeasible(self._boxed, ray, self._clock.deadline):
             self.proof = "farkas_certificate"
 
-    def seek_exhaustion(self, budget: Budget) -> None:
+    def seek_exhaustion(self) -> None:
         """Search all of a model whose numbers are whole and small, so that floats make no error."""
-        problem = self._exact_problem()
+        problem, budget = self._exact_problem(), self._clock.budget(20.0)
         if problem is None:
             return
         diver, best = Diver(problem), self._incumbent.point
@@ -140,21 +141,26 @@ class Prover:
             upper=cone(problem.upper, 1.0),
         )
         ray = Simplex(directions).run(self._clock.budget(3.0)).point
-        return ray is not None and any(_is_improving_ray(self._model, ray, limit) for limit in _RAY_DENOMINATORS)
+        deadline = self._clock.deadline
+        return ray is not None and any(_is_improving_ray(self._model, ray, one, deadline) for one in _RAY_DENOMINATORS)
 
 
-def _is_improving_ray(model: Model, rough: Floats, denominator: int) -> bool:
-    ray = {int(column): Fraction(rough[column]).limit_denominator(denominator) for column in np.flatnonzero(rough)}
+def _is_improving_ray(model: Model, rough: Floats, denominator: int, deadline: Deadline) -> bool:
     starts, rows, values = model.matrix.by_column
+    ray: dict[int, Fraction] = {}
     changes: dict[int, Fraction] = {}
-    for column, step in ray.items():
+    gain = Fraction(0)
+    for column in np.flatnonzero(rough).tolist():
+        if deadline.expired():
+            return False
+        ray[column] = step = Fraction(rough[column]).limit_denominator(denominator)
+        gain += step * exact(model.cost, model.decimals.cost, column)
         for entry in range(starts[column], starts[column + 1]):
             changes[rows[entry]] = changes.get(rows[entry], 0) + step * exact(values, model.decimals.entries, entry)
 
     def is_open(moves: dict[int, Fraction], lower: Floats, upper: Floats) -> bool:
         return all(math.isinf((upper if move > 0 else lower)[index]) for index, move in moves.items() if move)
 
-    gain = sum(step * exact(model.cost, model.decimals.cost, column) for column, step in ray.items())
     return (
         (gain > 0 if model.maximize else gain < 0)
         and is_open(ray, model.lower, model.upper)

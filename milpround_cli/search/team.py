@@ -29,10 +29,10 @@ class Team:
         problem = incumbent.model.problem
         self._incumbent = incumbent
         self._options = options
-        self._is_done = False
+        self._is_done = False  # the leader has ended the search, and only the proofs go on
         self._has_improving_ray = False
-        self.clock = Clock(deadline, problem.matrix.nonzeros, self._is_over)
-        self._prover = Prover(incumbent, self.clock)
+        self.clock = Clock(deadline, problem.matrix.nonzeros, lambda: self._is_done or self._is_over())
+        self._prover = Prover(incumbent, Clock(deadline, problem.matrix.nonzeros, self._is_over))
         if start is not None:
             self._repair(start)
         self._take_on(problem)
@@ -46,7 +46,7 @@ class Team:
         return self._has_improving_ray and self._incumbent.point is not None
 
     def _is_over(self) -> bool:
-        return self._is_done or self.proof is not None or self._incumbent.stop_reason() is not None
+        return self.proof is not None or self._incumbent.stop_reason() is not None
 
     def _take_on(self, problem: Problem) -> None:
         with self._incumbent.stage("presolve"):
@@ -110,7 +110,6 @@ class Team:
             self._is_done = True
             for thread in threads:
                 thread.join(0.2 / len(threads))
-            self._is_done = any(thread.is_alive() for thread in threads)
         if failures:
             raise failures[0]
 
@@ -124,4 +123,4 @@ class Team:
             else:
                 self._prover.seek_bound()
             if not self._is_over():
-                self._prover.seek_exhaustion(self.clock.budget(20.0))
+                self._prover.seek_exhaustion()

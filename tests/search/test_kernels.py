@@ -93,3 +93,21 @@ def test_each_style_keeps_only_feasible_points_and_mostly_finds_the_optimum(styl
         if optimum is not None:
             hits.append(walker.best_objective + model.problem.constant <= model.sign * optimum + 1e-9)
     assert np.mean(hits) > 0.8
+
+
+def test_a_wide_integer_is_not_blamed_for_its_own_cap():
+    # With a = b = 1, the rises of both x and y cap x. Blaming that of x alone would rule out b = 1 for good.
+    rows = [
+        [0, 3, 0, 0, -1, 0],
+        [2, 2, 0, 0, 0, -1],
+        [0, 0, 0, 0, 1, 1],
+        [0, 0, -9, 0, -1, 0],
+        [0, 0, 0, -9, -1, 0],
+        [0, 1, 1, 1, 0, 0],
+    ]
+    model = make_model([0, -1, 0, 0, 0, 0], rows, row_upper=[0, 2, 10, -9, -9, 2], upper=[1, 1, 1, 1, 10, 10])
+    diver = Diver(model.problem)
+    diver.plan(np.arange(6, dtype=np.int32), np.ones(6), Memory.FORGETS)
+    assert diver.dive(ENDLESS)
+    diver.set_cutoff(brute_force(model))
+    assert diver.dive(ENDLESS)
