@@ -6,6 +6,8 @@ BUILD_INPUTS := pyproject.toml setup.py $(shell find milpround_cli -name '*.pyx'
 DEMO_MODEL := instances/assignment-100x100.mps.gz
 SHELL := bash
 .SHELLFLAGS := -e -o pipefail -c
+# cython-lint calls pycodestyle by name, and the tests call mpiexec and milpround.
+export PATH := $(abspath $(BIN)):$(PATH)
 
 .PHONY: demo test lint man clean
 
@@ -22,7 +24,7 @@ demo: $(VENV)/installed
 # The tests start many processes, and each would compile the package anew where Python may write no bytecode.
 test: $(VENV)/installed-test
 	@$(BIN)/python -m compileall -q milpround_cli
-	@PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pytest -q -n auto --maxprocesses 8 $(PYTEST_ARGS)
+	@$(BIN)/python -m pytest -q -n auto --maxprocesses 8 $(PYTEST_ARGS)
 
 lint: $(VENV)/installed-lint $(VENV)/installed-test
 	$(BIN)/ruff check .
