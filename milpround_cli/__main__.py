@@ -23,8 +23,14 @@ def main() -> None:
 
     from milpround_cli.cli.main import run
 
+    code = run(sys.argv[1:], start)
+    if "mpi4py.MPI" in sys.modules and os.name == "posix":
+        import ctypes
+
+        # MPICH signs off with its launcher in one of C's exit handlers. Without that, the other ranks get killed.
+        ctypes.PyDLL(None).exit(code)
     # Teardown would cost time, and would wait for work that was left behind. `run` has flushed all output.
-    os._exit(run(sys.argv[1:], start))
+    os._exit(code)
 
 
 if __name__ == "__main__":

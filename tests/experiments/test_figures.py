@@ -66,5 +66,5 @@ def test_it_says_which_formats_there_are_and_how_to_get_matplotlib(tmp_path, mon
     with pytest.raises(InputError, match=r"\.png, \.svg or \.pdf"):
         figures.plot_traces([], tmp_path / "figure.txt")
     monkeypatch.setattr(figures, "can_draw", lambda: False)
-    with pytest.raises(InputError, match=r"milpround\[plot\]"):
+    with pytest.raises(InputError, match=r"pip install matplotlib"):
         figures.plot_traces([], tmp_path / "figure.png")
