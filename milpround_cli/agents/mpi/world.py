@@ -3,6 +3,7 @@
 import os
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,6 +22,8 @@ from milpround_cli.errors import InputError
 
 _LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _EXIT_SECONDS = 2
+# A launcher that aborts drops the output that it has not passed on yet.
+_FORWARDING_SECONDS = 0.25
 _LATENESS = 1 / 8
 _ERROR = 2
 
@@ -117,5 +120,8 @@ def _next_order() -> Order | None:
 def _abort(kind: str, message: str, code: int) -> NoReturn:
     with suppress(OSError):
         print(f"milpround: {kind}: {message}", file=sys.stderr, flush=True)
+    time.sleep(_FORWARDING_SECONDS)
     _network.Abort(code)
-    os._exit(code)  # some libraries return while the launcher is still at work
+    # Some libraries return while the launcher is still at work, and it would take an exit now for a crash.
+    time.sleep(_EXIT_SECONDS)
+    os._exit(code)
