@@ -1,28 +1,18 @@
 """Stage 4: fix and propagate along a plan, learn from conflicts, complete by LP, and repair what fails."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from milpround_cli.search._diver import Diver, Memory
 from milpround_cli.search._walker import Style
 from milpround_cli.search.clock import Budget
+from milpround_cli.search.fixing import fix, force
 from milpround_cli.search.local_search import LocalSearch
 from milpround_cli.search.plans import Plan, blind_plan, guided_plan
 from milpround_cli.search.simplex import refute
 from milpround_cli.search.workspace import Workspace
-from milpround_cli.sparse import Floats, Indices
+from milpround_cli.sparse import Floats
 
 STAGE = "dive"
-
-
-def in_slices(step: Callable[[Indices, int], int], diver: Diver, order: Indices, budget: Budget) -> bool:
-    """Feed `order` to a kernel step that says how many columns it is done with. False if the run ends first."""
-    while len(order) and not budget.clock.is_over():
-        work = diver.work
-        order = order[step(order, 20 * budget.slice()) :]
-        budget.clock.charge(diver.work - work)
-    return len(order) == 0
 
 
 class Dives:
@@ -57,7 +47,7 @@ class Dives:
             # Conflicts have led the dive away from its plan, and the repair does better near it.
             diver.restart()
             order = np.concatenate([plan.order, np.flatnonzero(~workspace.problem.is_integer)], dtype=np.int32)
-            if in_slices(lambda columns, work: diver.force(columns, plan.target, work), diver, order, budget):
+            if force(diver, order, plan.target, budget):
                 return np.clip(plan.target, *diver.box())
         return point
 
@@ -109,7 +99,7 @@ def complete_best(workspace: Workspace, budget: Budget) -> None:
     best, diver = workspace.point, workspace.free_diver
     assert best is not None
     diver.restart()
-    in_slices(lambda columns, work: diver.fix(columns, best, 0, work), diver, workspace.integers, budget)
+    fix(diver, workspace.integers, best, budget)
     point = workspace.completion.solve(best, diver).point
     if point is not None:
         workspace.offer(point, "completion")

@@ -9,7 +9,7 @@ import numpy as np
 
 from milpround_cli.rounding.inner_set import DEFAULT_XI, InnerSet, inner_set
 from milpround_cli.search.clock import Budget
-from milpround_cli.search.dive import in_slices
+from milpround_cli.search.fixing import force
 from milpround_cli.search.plans import blind_plan, guided_plan
 from milpround_cli.search.simplex import Simplex
 from milpround_cli.search.workspace import Workspace
@@ -36,7 +36,7 @@ def granular_dive(workspace: Workspace, budget: Budget) -> None:
         is_in_the_way = np.zeros(problem.column_count, dtype=bool)
         is_in_the_way[problem.matrix.by_row.indices[np.repeat(is_blamed, problem.matrix.by_row.lengths())]] = True
         free_count, order = diver.free_count, plan.order[is_in_the_way[plan.order]]
-        in_slices(lambda columns, work: diver.force(columns, plan.target, work), diver, order, budget)
+        force(diver, order, plan.target, budget)
         if diver.free_count == free_count:
             return
 

@@ -9,7 +9,7 @@ import numpy as np
 from milpround_cli.model import Problem
 from milpround_cli.search import neighbourhoods
 from milpround_cli.search.clock import Budget
-from milpround_cli.search.dive import in_slices
+from milpround_cli.search.fixing import fix
 from milpround_cli.search.neighbourhoods import Neighbourhood
 from milpround_cli.search.plans import Plan
 from milpround_cli.search.presolve import presolve
@@ -100,7 +100,7 @@ class NeighbourhoodSearch:
             return replace(problem, lower=lower, upper=upper)
         diver = workspace.free_diver
         diver.restart()
-        in_slices(lambda columns, work: diver.fix(columns, plan.target, keep_free, work), diver, order, budget)
+        fix(diver, order, plan.target, budget, keep_free)
         return workspace.within(diver)
 
     def _followers(self) -> Mask:

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from milpround_cli.search.clock import Budget
-from milpround_cli.search.dive import STAGE, Dives, in_slices
+from milpround_cli.search.dive import STAGE, Dives
+from milpround_cli.search.fixing import force
 from milpround_cli.search.plans import guided_plan
 from milpround_cli.search.relaxation import Relaxation
 from milpround_cli.search.simplex import Simplex
@@ -53,7 +54,7 @@ class Pump:
         workspace, diver = self._workspace, self._workspace.free_diver
         plan = guided_plan(workspace, point, 1)
         diver.restart()
-        in_slices(lambda columns, work: diver.force(columns, plan.target, work), diver, plan.order, budget)
+        force(diver, plan.order, plan.target, budget)
         rounded = np.clip(plan.target, *diver.box())
         fingerprint = rounded[workspace.integers].tobytes()
         if fingerprint in self._seen:
