@@ -2,14 +2,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BUILD_INPUTS := pyproject.toml setup.py $(shell find milpround_cli -name '*.pyx' -o -name '*.px[di]' -o -name '*.h')
+KERNELS := $(shell find milpround_cli -name '*.pyx' -o -name '*.px[di]')
+BUILD_INPUTS := pyproject.toml setup.py $(KERNELS) $(shell find milpround_cli -name '*.h')
 DEMO_MODEL := instances/assignment-100x100.mps.gz
 SHELL := bash
 .SHELLFLAGS := -e -o pipefail -c
 # cython-lint calls pycodestyle by name, and the tests call mpiexec and milpround.
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: demo test lint man clean
+.PHONY: demo test test-checked lint man clean
 
 demo: $(VENV)/installed
 	@mkdir -p build
@@ -26,11 +27,15 @@ test: $(VENV)/installed-test
 	@$(BIN)/python -m compileall -q milpround_cli
 	@$(BIN)/python -m pytest -q -n auto --maxprocesses 8 $(PYTEST_ARGS)
 
+test-checked: $(VENV)/installed-test
+	@bash .ci/test-checked $(PYTEST_ARGS)
+
 lint: $(VENV)/installed-lint $(VENV)/installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(filter %.pyx %.pxd %.pxi,$(BUILD_INPUTS))
+	@$(BIN)/cython-lint $(KERNELS)
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 man: $(VENV)/installed
 	$(BIN)/python man/update.py

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import milpround_cli
 from benchmarks.processes import MILPROUND, Run, run
-from milpround_cli.formats.mps_writer import mps_chunks
-from milpround_cli.generate import covering, packing
+from milpround_cli.experiments.generators import covering, packing
+from milpround_cli.formats.models.mps_writer import mps_chunks
 
 
 def write_models(folder: Path, count: int, columns: int) -> list[Path]:

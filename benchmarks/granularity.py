@@ -15,10 +15,10 @@ from pathlib import Path
 import numpy as np
 
 from milpround_cli.agents.first_order import solve_first_order
-from milpround_cli.bounds.dual_bound import dual_bound
-from milpround_cli.deadline import Deadline
-from milpround_cli.formats.models import read_model
-from milpround_cli.model import Model
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Model
+from milpround_cli.formats.models.reader import read_model
+from milpround_cli.proof.dual_bound import dual_bound
 from milpround_cli.rounding.granularity import check
 
 STATUSES = {"yes": "granular", "no": "not_granular"}

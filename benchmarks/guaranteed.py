@@ -15,14 +15,14 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from milpround_cli import generate
-from milpround_cli.agents.guaranteed import RoundingOutcome, round_with_agents
-from milpround_cli.deadline import Deadline
-from milpround_cli.formats.models import read_model
-from milpround_cli.incumbent import Incumbent
-from milpround_cli.lp import Solver, solve_lp
-from milpround_cli.model import Model
-from milpround_cli.options import AgentOptions, SolveOptions
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Model
+from milpround_cli.core.options import AgentOptions, SolveOptions
+from milpround_cli.experiments import generators as generate
+from milpround_cli.formats.models.reader import read_model
+from milpround_cli.guaranteed.method import RoundingOutcome, round_with_agents
+from milpround_cli.incumbent.best import Incumbent
+from milpround_cli.lp.highs import Solver, solve_lp
 from milpround_cli.rounding.locate import locate
 
 STOPS = (1, 10, 1000)

@@ -1,6 +1,7 @@
 """One peer on one model, with default settings: `python benchmarks/peers.py PEER MODEL SECONDS SOLUTION`.
 
 It prints `obj*: VALUE` at each new incumbent, as Local-MIP's own log does, and writes `name value` lines.
+It gets a thread for each core that it may use.
 It imports nothing but its peer, since its start counts towards the peer's time.
 """
 
@@ -9,6 +10,7 @@ import sys
 import time
 
 START = time.monotonic()
+THREADS = len(os.sched_getaffinity(0))
 
 
 def left(seconds: float) -> float:
@@ -25,6 +27,9 @@ def highs(model: str, seconds: float, solution: str, stops_at_first: bool = Fals
 
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
+    if THREADS > 1:
+        solver.setOptionValue("threads", THREADS)
+        solver.setOptionValue("parallel", "on")
     solver.readModel(model)
     solver.setOptionValue("time_limit", left(seconds))
 
@@ -61,6 +66,20 @@ def scip(model: str, seconds: float, solution: str) -> None:
         write(solution, [column.name for column in columns], [best[column] for column in columns])
 
 
+def cpsat(model: str, seconds: float, solution: str) -> None:
+    """Through OR-Tools' own door for MIPs, which scales continuous columns to integers. Its log announces."""
+    from ortools.linear_solver.python import model_builder_helper
+
+    loaded, solver = model_builder_helper.ModelBuilderHelper(), model_builder_helper.ModelSolverHelper("sat")
+    (loaded.import_from_lp_file if model.endswith(".lp") else loaded.import_from_mps_file)(model)
+    solver.enable_output(True)
+    solver.set_time_limit_in_seconds(left(seconds))
+    solver.set_solver_specific_parameters(f"num_workers: {THREADS}")
+    solver.solve(loaded)
+    if solver.has_solution():
+        write(solution, [loaded.var_name(column) for column in range(loaded.num_variables())], solver.variable_values())
+
+
 def localmip(model: str, seconds: float, solution: str) -> None:
     import localmip_py
 
@@ -73,5 +92,5 @@ def localmip(model: str, seconds: float, solution: str) -> None:
 
 
 if __name__ == "__main__":
-    peers = {"highs": highs, "highs-first": highs_first, "scip": scip, "localmip": localmip}
+    peers = {"highs": highs, "highs-first": highs_first, "scip": scip, "cpsat": cpsat, "localmip": localmip}
     peers[sys.argv[1]](sys.argv[2], float(sys.argv[3]), sys.argv[4])

@@ -1,9 +1,10 @@
 """`milpround verify` beside highspy only reading the model, as whole processes.
 
-python -m benchmarks.reading [--repeats N] [--folder DIR] [CASE...]
+python -m benchmarks.reading [--repeats N] [--folder DIR] [--release COMMAND] [CASE...]
 """
 
 import argparse
+import shlex
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -41,9 +42,9 @@ def write_files(case: Case, model_path: Path, solution_path: Path) -> None:
     import highspy
     import numpy as np
 
-    from milpround_cli import generate
-    from milpround_cli.formats.mps_writer import mps_chunks
-    from milpround_cli.formats.solutions import solution_text
+    from milpround_cli.experiments import generators as generate
+    from milpround_cli.formats.models.mps_writer import mps_chunks
+    from milpround_cli.formats.solutions.files import solution_text
 
     model, random = generate.packing(case.columns), np.random.default_rng(0)
     point = random.integers(1, 31, case.columns).astype(float)
@@ -69,16 +70,17 @@ def fastest(runs: list[Run]) -> Run:
     return min(runs, key=lambda one: one.seconds)
 
 
-def measure(name: str, folder: Path, repeats: int) -> tuple[Run, Run]:
+def measure(name: str, folder: Path, repeats: int, release: str | None) -> tuple[Run, Run]:
     model, solution = folder / f"{name}{CASES[name].suffix}", folder / f"{name}.sol"
     if not solution.exists():
         # A child's peak memory starts from its parent's, so this process must stay small.
         with ProcessPoolExecutor(1) as pool:
             pool.submit(write_files, CASES[name], model, solution).result()
+    peer = [*shlex.split(release), "verify", model, solution] if release else [sys.executable, "-c", HIGHS_READS, model]
     ours, theirs = [], []
     for _ in range(repeats):
         ours.append(run([*MILPROUND, "verify", model, solution]))
-        theirs.append(run([sys.executable, "-c", HIGHS_READS, model]))
+        theirs.append(run(peer))
     return fastest(ours), fastest(theirs)
 
 
@@ -87,14 +89,16 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"any of {', '.join(CASES)}; all by default")
     parser.add_argument("--repeats", type=int, default=3, help="the fastest run counts")
     parser.add_argument("--folder", type=Path, help="keep the generated files here, and use them again")
+    parser.add_argument("--release", metavar="COMMAND", help="another milpround, to run in place of highspy")
     arguments = parser.parse_args()
     if unknown := set(arguments.cases) - set(CASES):
         parser.error(f"unknown cases: {', '.join(sorted(unknown))}")
     results = {}
-    print("nonzeros  verify s  highspy s  ratio  verify MB  highspy MB  ratio")
+    peer = "release" if arguments.release else "highspy"
+    print(f"nonzeros  verify s  {peer} s  ratio  verify MB  {peer} MB  ratio")
     with tempfile.TemporaryDirectory() as scratch:
         for name in arguments.cases or CASES:
-            ours, theirs = measure(name, arguments.folder or Path(scratch), arguments.repeats)
+            ours, theirs = measure(name, arguments.folder or Path(scratch), arguments.repeats, arguments.release)
             results[name] = ours
             print(
                 f"{name:8} {ours.seconds:9.2f} {theirs.seconds:10.2f} {ours.seconds / theirs.seconds:6.2f} "

@@ -21,20 +21,27 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", type=Path, default=MODEL)
     parser.add_argument("--rounds", type=int, default=15)
+    parser.add_argument("--against", metavar="PROGRAM", help="another installation's milpround, to time by turns")
     arguments = parser.parse_args()
     # As pip does on install.
     compileall.compile_dir(Path(milpround_cli.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         model, point = arguments.model, Path(folder, "point.sol")
-        commands = {
+        commands: dict[str, tuple[object, ...]] = {
             "python: import numpy": (sys.executable, "-c", "import numpy"),
             f"python: {IMPORTS}": (sys.executable, "-c", IMPORTS),
             "highspy: read and solve": (sys.executable, "-c", HIGHS, model),
-            "solve --first --json -o": (*MILPROUND, "solve", model, "--first", "--json", "-o", point),
-            "solve": (*MILPROUND, "solve", model),
-            "verify": (*MILPROUND, "verify", model, point),
-            "check": (*MILPROUND, "check", model),
         }
+        own = {
+            "solve --first --json -o": ("solve", model, "--first", "--json", "-o", point),
+            "solve": ("solve", model),
+            "verify": ("verify", model, point),
+            "check": ("check", model),
+        }
+        for name, words in own.items():
+            commands[name] = (*MILPROUND, *words)
+            if arguments.against:
+                commands[f"{name} (the other)"] = ("env", "-u", "PYTHONPATH", arguments.against, *words)
         seconds: dict[str, list[float]] = {name: [] for name in commands}
         for _ in range(arguments.rounds):
             for name, command in commands.items():

@@ -17,13 +17,13 @@ from typing import Any
 import numpy as np
 from tabulate import tabulate
 
-from milpround_cli import generate
 from milpround_cli.agents.base import Agents
 from milpround_cli.agents.engines import start_agents
 from milpround_cli.bounds.parameters import paper_parameters
-from milpround_cli.deadline import Deadline
-from milpround_cli.model import Problem
-from milpround_cli.options import AgentOptions
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Problem
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.experiments import generators as generate
 from milpround_cli.rounding.locate import locate
 
 Contender = Callable[[int], object]  # runs so many ticks

@@ -4,7 +4,7 @@ import itertools
 import re
 from pathlib import Path
 
-from milpround_cli.cli.arguments import COMMANDS
+from milpround_cli.cli.parsing.commands import COMMANDS
 from milpround_cli.version import VERSION
 
 FOLDER = Path(__file__).parent

@@ -4,7 +4,9 @@ from milpround_cli.version import VERSION as __version__
 
 __all__ = [
     "BoundsResult",
+    "CertificateVerdict",
     "CheckResult",
+    "ExplainResult",
     "InputError",
     "Model",
     "SolveResult",
@@ -12,39 +14,58 @@ __all__ = [
     "__version__",
     "check_model",
     "compute_bounds",
+    "explain_model",
+    "milp",
     "model_from_arrays",
     "read_model",
     "solve_model",
+    "verify_certificate",
     "verify_solution",
 ]
 
 # The command line passes through this file too, and must not pay for imports that it does not use.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from milpround_cli.api import check_model, compute_bounds, read_model, solve_model, verify_solution
+    from milpround_cli.adapters.scipy import milp
+    from milpround_cli.api import (
+        check_model,
+        compute_bounds,
+        explain_model,
+        read_model,
+        solve_model,
+        verify_certificate,
+        verify_solution,
+    )
     from milpround_cli.bounds.results import BoundsResult
-    from milpround_cli.errors import InputError
-    from milpround_cli.formats.arrays import model_from_arrays
-    from milpround_cli.model import Model
-    from milpround_cli.results import SolveResult
+    from milpround_cli.core.errors import InputError
+    from milpround_cli.core.model import Model
+    from milpround_cli.core.results import SolveResult
+    from milpround_cli.explain.results import ExplainResult
+    from milpround_cli.formats.models.arrays import model_from_arrays
     from milpround_cli.rounding.results import CheckResult
     from milpround_cli.verify import Verdict
+    from milpround_cli.verify.certificate import CertificateVerdict
 else:
     _HOMES = {
         "BoundsResult": "bounds.results",
+        "CertificateVerdict": "verify.certificate",
         "CheckResult": "rounding.results",
-        "InputError": "errors",
-        "Model": "model",
-        "SolveResult": "results",
+        "ExplainResult": "explain.results",
+        "InputError": "core.errors",
+        "Model": "core.model",
+        "SolveResult": "core.results",
         "Verdict": "verify",
-        "model_from_arrays": "formats.arrays",
+        "milp": "adapters.scipy",
+        "model_from_arrays": "formats.models.arrays",
     }
 
     def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from importlib import import_module
 
+        if name == "adapters":
+            return import_module(f"{__name__}.adapters")
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
 
     def __dir__() -> list[str]:

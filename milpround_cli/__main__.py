@@ -5,10 +5,13 @@ import os
 import sys
 import time
 
+from milpround_cli.core.memory import reuse_freed_arrays, with_room_for_calls
+
 # A shell that execs this process hands on its own CPU time.
 _LONGEST_START_SECONDS = 0.1
 
 
+@with_room_for_calls
 def main() -> None:
     # Time limits count from the start of the process, which has been busy ever since.
     start = time.monotonic() - min(time.process_time(), _LONGEST_START_SECONDS)
@@ -17,9 +20,10 @@ def main() -> None:
     # Nothing here gains from threads in BLAS, and starting them delays NumPy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-    from milpround_cli.cli import signals
+    from milpround_cli.cli.running import signals
 
     signals.listen()
+    reuse_freed_arrays()
 
     from milpround_cli.cli.main import run
 

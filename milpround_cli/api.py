@@ -1,8 +1,9 @@
-"""The four commands as functions. Each takes a `Model` or the path of a file, and raises `InputError` for bad input."""
+"""The commands as functions. Each takes a `Model` or the path of a file, and raises `InputError` for bad input."""
 
 import math
 import os
-from collections.abc import Iterator, Mapping
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Literal, TypeAlias
 
@@ -11,26 +12,37 @@ from numpy.typing import ArrayLike
 
 from milpround_cli.bounds.analysis import BoundsOptions, bounds
 from milpround_cli.bounds.results import BoundsResult
-from milpround_cli.cli.arguments import SolveArguments
-from milpround_cli.cores import share_of_cores
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError, OutOfTimeError
-from milpround_cli.formats import models
-from milpround_cli.formats.limits import DEFAULT_MAX_BYTES
-from milpround_cli.formats.solutions import NoPoint, Solution, read_solution, solution_from_point, solution_from_values
-from milpround_cli.formats.source import Source
-from milpround_cli.large_lp import first_order_solver
-from milpround_cli.model import Model
-from milpround_cli.options import AgentOptions, Method, SolveOptions
-from milpround_cli.results import SolveResult
+from milpround_cli.core import ranges
+from milpround_cli.core.cores import share_of_cores
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError, OutOfTimeError
+from milpround_cli.core.log import Log
+from milpround_cli.core.model import Model
+from milpround_cli.core.options import AgentOptions, Method, SolveOptions
+from milpround_cli.core.output import Destination, is_same_file
+from milpround_cli.core.results import SolveResult
+from milpround_cli.core.sparse import Floats
+from milpround_cli.explain.results import ExplainOptions, ExplainResult
+from milpround_cli.formats.models import reader as models
+from milpround_cli.formats.solutions.files import (
+    NoPoint,
+    Solution,
+    read_solution,
+    solution_from_point,
+    solution_from_values,
+)
+from milpround_cli.formats.text.limits import DEFAULT_MAX_BYTES
+from milpround_cli.formats.text.source import Source
+from milpround_cli.guaranteed.large_lp import first_order_solver
 from milpround_cli.rounding.granularity import check
 from milpround_cli.rounding.results import CheckResult
-from milpround_cli.solve import solve
-from milpround_cli.sparse import Floats
+from milpround_cli.solve.stages import solve
 from milpround_cli.verify import Verdict, verify
+from milpround_cli.verify.certificate import CertificateVerdict, check_certificate
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Point: TypeAlias = FilePath | Mapping[str, float] | ArrayLike
+LogTarget: TypeAlias = bool | Callable[[str], object]
 
 _LATE = "the time limit passed before there was a result"
 
@@ -51,9 +63,10 @@ def read_model(
 def check_model(model: Model | FilePath, *, xi: float | None = None, time_limit: float | None = None) -> CheckResult:
     """Tell whether a model is granular, as `milpround check` does."""
     _require_valid(xi=xi, time_limit=time_limit)
+    results = [CheckResult("undecided", _LATE)]
     with _deadline(time_limit) as deadline:
-        return check(_model(model, deadline), xi, deadline, first_order_solver(share_of_cores()))
-    return CheckResult("undecided", _LATE)
+        return check(_model(model, deadline), xi, deadline, first_order_solver(share_of_cores()), results.append)
+    return results[-1]
 
 
 def compute_bounds(
@@ -63,13 +76,20 @@ def compute_bounds(
     alpha: float | None = None,
     delta: float | None = None,
     time_limit: float | None = None,
+    solution: Point | None = None,
+    tolerance: float | str = "1e-6",
 ) -> BoundsResult:
-    """The proven bounds of the method for a granular model, as `milpround bounds` gives them."""
+    """A dual bound, the gap of `solution`, and what rounding can lose, as `milpround bounds` gives them."""
     _require_valid(xi=xi, alpha=alpha, delta=delta, time_limit=time_limit)
-    options = BoundsOptions(xi, alpha, delta)
+    options = BoundsOptions(xi, alpha, delta, tolerance=ranges.TOLERANCE.read(str(tolerance), "tolerance"))
+    results = [BoundsResult("undecided", _LATE)]
     with _deadline(time_limit) as deadline:
-        return bounds(_model(model, deadline), options, deadline, first_order_solver(share_of_cores()))
-    return BoundsResult("undecided", _LATE)
+        loaded = _model(model, deadline)
+        given = None if solution is None else _solution(loaded, solution)
+        if isinstance(given, NoPoint):
+            raise InputError(f"the solution holds no point: {given.reason}")
+        return bounds(loaded, options, deadline, first_order_solver(share_of_cores()), given, results.append)
+    return results[-1]
 
 
 def solve_model(
@@ -87,10 +107,22 @@ def solve_model(
     comm_rate: float = 1.0,
     comp_rate: float = 1.0,
     iterations: int | None = None,
+    tolerance: float | str = "1e-6",
+    absolute_gap: float = 0.0,
+    certified: bool = False,
+    certificate: bool | FilePath = False,
+    blocks: FilePath = "runs",
+    log: LogTarget = False,
 ) -> SolveResult:
-    """Find a verified feasible point and improve it, as `milpround solve` does. NaN in `start` leaves a value open."""
+    """Find a verified feasible point and improve it, or prove that there is none, as `milpround solve` does.
+
+    NaN in `start` leaves a value open. With `certificate`, the result holds the proof of `infeasible` as text; a path
+    also writes it there. `log` is True for standard error, or a function that takes each line.
+    """
     _require_valid(method=method, time_limit=time_limit, gap=gap, target=target, seed=seed, threads=threads)
-    _require_valid(comm_rate=comm_rate, comp_rate=comp_rate, iterations=iterations)
+    _require_valid(comm_rate=comm_rate, comp_rate=comp_rate, iterations=iterations, absolute_gap=absolute_gap)
+    _require_valid(blocks=os.fspath(blocks) if isinstance(blocks, os.PathLike) else blocks)
+    proof_file = _certificate_file(certificate, model)
     options = SolveOptions(
         method=method,
         seed=seed,
@@ -99,12 +131,72 @@ def solve_model(
         target=target,
         polish=polish,
         threads=threads or share_of_cores(),
-        agents=AgentOptions(comm_rate=comm_rate, comp_rate=comp_rate, iterations=iterations),
+        agents=AgentOptions(comm_rate=comm_rate, comp_rate=comp_rate, iterations=iterations, blocks=os.fspath(blocks)),
+        tolerance=float(ranges.TOLERANCE.read(str(tolerance), "tolerance")),
+        certified=certified or bool(certificate),
+        certificate=bool(certificate),
+        absolute_gap=absolute_gap,
     )
-    with _deadline(time_limit) as deadline:
+    result = SolveResult("no_point_found", "time_limit", warnings=(_LATE,))
+    with _deadline(time_limit) as deadline, _logging(log, deadline) as lines:
         loaded = _model(model, deadline)
-        return solve(loaded, options, deadline, None, None if start is None else _start(loaded, start))
-    return SolveResult("no_point_found", "time_limit", warnings=(_LATE,))
+        result = solve(
+            loaded,
+            options,
+            deadline,
+            None if lines is None else lines.watch,
+            None if start is None else _start(loaded, start),
+        )
+        if lines is not None:
+            lines.close(result.status, result.objective)
+    if proof_file is not None and result.certificate is not None:
+        proof_file.write(result.certificate.encode())
+    return result
+
+
+def explain_model(
+    model: Model | FilePath,
+    *,
+    time_limit: float | None = None,
+    tolerance: float | str = "1e-6",
+    repair: bool = False,
+    keep: str | Iterable[str] = (),
+    certified: bool = False,
+    certificate: bool | FilePath = False,
+    seed: int = 0,
+    threads: int | None = None,
+    log: LogTarget = False,
+) -> ExplainResult:
+    """Find a small set of constraints that leave no point, and with `repair` how to mend them, as `milpround explain`.
+
+    `keep` holds the names or patterns of the rows and columns that a repair may not change.
+    """
+    from milpround_cli.explain.stages import Explanation
+
+    _require_valid(time_limit=time_limit, seed=seed, threads=threads)
+    patterns = tuple(keep) if isinstance(keep, Iterable) and not isinstance(keep, str) else (keep,)
+    if not all(isinstance(pattern, str) and pattern for pattern in patterns):
+        raise InputError("keep must be a name or a pattern, or a list of them")
+    if patterns and not repair:
+        raise InputError("keep says what a repair may not change, so it needs repair=True")
+    proof_file = _certificate_file(certificate, model)
+    options = ExplainOptions(
+        tolerance=ranges.TOLERANCE.read(str(tolerance), "tolerance"),
+        repair=repair,
+        keep=patterns,
+        certified=certified,
+        certificate=bool(certificate),
+        seed=seed,
+        threads=threads or share_of_cores(),
+    )
+    result = ExplainResult("undecided", "time_limit", warnings=(_LATE,))
+    with _deadline(time_limit) as deadline, _logging(log, deadline) as lines:
+        result = Explanation(_model(model, deadline), options, deadline, lines.line if lines else lambda _: None).run()
+        if lines is not None:
+            lines.close(result.status, None)
+    if proof_file is not None and result.certificate is not None:
+        proof_file.write(result.certificate.encode())
+    return result
 
 
 def verify_solution(
@@ -116,12 +208,50 @@ def verify_solution(
     return verify(loaded, judged, tolerance=tolerance, miplib=miplib)
 
 
+def verify_certificate(
+    model: Model | FilePath,
+    certificate: FilePath,
+    *,
+    tolerance: float | str = "1e-6",
+    time_limit: float | None = None,
+) -> CertificateVerdict:
+    """Check a proof of infeasibility exactly, as `milpround verify` does. It is a path, or a result's `certificate`."""
+    _require_valid(time_limit=time_limit)
+    if not isinstance(certificate, str | os.PathLike):
+        raise InputError("a certificate must be a path, or the text that a result holds")
+    is_text = isinstance(certificate, str) and "\n" in certificate
+    with _deadline(time_limit) as deadline, Source(str(certificate).encode() if is_text else certificate) as source:
+        return check_certificate(_model(model, deadline), source, tolerance, deadline)
+    return CertificateVerdict("undecided", _LATE)
+
+
+def _certificate_file(certificate: bool | FilePath | None, model: Model | FilePath) -> Destination | None:
+    if certificate is None or isinstance(certificate, bool):
+        return None
+    if not isinstance(certificate, str | os.PathLike) or not certificate:
+        raise InputError("certificate must be True, False or a path")
+    if not isinstance(model, Model) and is_same_file(os.fspath(certificate), os.fspath(model)):
+        raise InputError("this is the model, so it cannot be the certificate too", os.fspath(certificate))
+    file = Destination(certificate)
+    file.require_writable()
+    return file
+
+
+@contextmanager
+def _logging(target: LogTarget, deadline: Deadline) -> Iterator[Log | None]:
+    if not target:
+        yield None
+        return
+    log = Log(target if callable(target) else lambda line: print(line, file=sys.stderr, flush=True), deadline)
+    with log.tended():
+        yield log
+
+
 def _require_valid(**values: object) -> None:
     """An argument has the range of the flag of its name."""
-    flags = SolveArguments.flags()
     for name, value in values.items():
-        kind = flags[name].kind
-        if kind is not None and (value is not None or flags[name].default is not None):
+        kind = getattr(ranges, name.upper())
+        if value is not None or name in ("method", "gap", "seed", "comm_rate", "comp_rate", "absolute_gap", "blocks"):
             kind.read(str(value), name)
             if isinstance(value, str) and not kind.choices:
                 raise InputError(f"{name} must be a number, not a string")

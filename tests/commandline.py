@@ -1,5 +1,6 @@
 """Runs whole command lines, and holds every report that they print to the schema."""
 
+import io
 import json
 import os
 import random
@@ -7,10 +8,11 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 ROOT = Path(__file__).parents[1]
 INSTANCES = ROOT / "instances"
@@ -132,6 +134,21 @@ def finish(process, stdin=None):
 def run(*words, stdin=None, **options):
     with start(*words, **options) as process:
         return finish(process, stdin)
+
+
+def call(*words):
+    """As `run`, but in this process, which is far quicker. For lines without signals or standard streams as files."""
+    from milpround_cli.cli import main
+    from milpround_cli.cli.reporting import terminal
+
+    with (
+        mock.patch.multiple(terminal, prepare_streams=mock.DEFAULT, shield_results=mock.DEFAULT),
+        mock.patch("gc.freeze"),
+        redirect_stdout(io.StringIO()) as out,
+        redirect_stderr(io.StringIO()) as err,
+    ):
+        code = main.run(list(map(str, words)), time.monotonic())
+    return Result(code, out.getvalue(), err.getvalue())
 
 
 def shell(script, **options):

@@ -4,8 +4,8 @@ import numpy as np
 from support import INFINITY, make_model
 
 from milpround_cli.bounds.parameters import paper_parameters
-from milpround_cli.deadline import Deadline
-from milpround_cli.options import AgentOptions
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.options import AgentOptions
 from milpround_cli.rounding.locate import locate
 
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from milpround_cli.model import Model
-from milpround_cli.sparse import Matrix
+from milpround_cli.core.model import Model
+from milpround_cli.core.sparse import Matrix
 
 INFINITY = math.inf
 

@@ -2,19 +2,24 @@
 
 In a `console` block, a line after `$ ` is a command. It must exit with 0, or with N if it ends in `# exit N`. The lines
 below it must appear in its output in that order. Their numbers and spacing may differ, and `...` stands for any lines.
-A `python` block must run without an error. Other blocks are not run.
+The `python` blocks of a page are one program, which must run without an error. But a block whose first line is a
+comment such as `# plan.py` is saved under that name, for the commands to use. Other blocks are not run.
 """
 
+import os
 import re
 import shutil
 import sys
+from pathlib import Path
 
 import pytest
-from commandline import INSTANCES, ROOT, finish, running, shell
+from commandline import INSTANCES, ROOT, finish, running, shell, write_files
 
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 EXAMPLE = re.compile(r"^\$ ((?:.*[\\|]\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FILE_NAME = re.compile(r"# ([\w/]+\.py)\n")
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), ROOT / "instances/README.md"]
+WITH_THIS_PYTHON = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
 def shape(line):
@@ -39,11 +44,17 @@ def test_the_comparison_ignores_numbers_and_nothing_else():
 def test_examples(page, tmp_path):
     shutil.copytree(INSTANCES, tmp_path / "instances")
     blocks = BLOCK.findall(page.read_text("utf-8"))
+    program = ""
+    for text in (text for language, text in blocks if language == "python"):
+        if name := FILE_NAME.match(text):
+            write_files(tmp_path, {name[1]: text})
+        else:
+            program += text
     for command, shown in EXAMPLE.findall("".join(text for language, text in blocks if language == "console")):
-        result = shell(f"exec 2>&1; {command}", cwd=tmp_path)
+        result = shell(f"exec 2>&1; {command}", cwd=tmp_path, env=WITH_THIS_PYTHON)
         expected_code = re.search(r"# exit (\d+)$", command)
         assert result.code == (int(expected_code[1]) if expected_code else 0), (command, result.out)
         assert missing_lines(shown, result.out) == [], (command, result.out)
-    if program := "".join(text for language, text in blocks if language == "python"):
+    if program:
         with running([sys.executable, "-c", program], cwd=tmp_path) as process:
             assert finish(process).code == 0

@@ -4,9 +4,9 @@ import math
 from fractions import Fraction
 from pathlib import Path
 
-from milpround_cli.formats.models import read_model
-from milpround_cli.formats.source import Source
-from milpround_cli.model import exact
+from milpround_cli.core.model import exact
+from milpround_cli.formats.models.reader import read_model
+from milpround_cli.formats.text.source import Source
 
 CASES = Path(__file__).parent / "formats" / "cases"
 SOLUTIONS = Path(__file__).parent / "formats" / "solutions"

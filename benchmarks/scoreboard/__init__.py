@@ -1,1 +1,1 @@
-"""Races milpround against HiGHS, SCIP and Local-MIP on a folder of models."""
+"""Races milpround against HiGHS, SCIP, CP-SAT and Local-MIP on a folder of models."""

@@ -30,35 +30,40 @@ def best_known(folder: Path, chosen_set: str | None) -> dict[str, float | None]:
     return {name: float(value) if (value := rows.get(name, {}).get("objective")) else None for name in names}
 
 
-def race_uncompressed(entrant: str, model: Path, seconds: float, core: int) -> Result:
+def race_uncompressed(entrant: str, model: Path, seconds: float, cores: list[int]) -> Result:
     if model.suffix != ".gz":
-        return race(entrant, model, seconds, core)
+        return race(entrant, model, seconds, cores)
     with tempfile.TemporaryDirectory() as folder:
         plain = Path(folder) / model.stem
         with gzip.open(model) as source, plain.open("wb") as copy:
             shutil.copyfileobj(source, copy)
-        return race(entrant, plain, seconds, core)
+        return race(entrant, plain, seconds, cores)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Race milpround and its peers, each as a whole process on one core.")
+    parser = argparse.ArgumentParser(description="Race milpround and its peers, each as a whole process.")
     parser.add_argument("models", type=Path, help="a folder of MPS or LP files, and perhaps reference.csv")
     parser.add_argument("results", type=Path, help="a folder for the results; those that it holds are not run again")
     parser.add_argument("--set", help="only the models of this set in reference.csv")
     parser.add_argument("--entrants", nargs="+", choices=ENTRANTS, default=ENTRANTS)
     parser.add_argument("--seconds", type=float, default=10.0)
     parser.add_argument("--core", type=int, default=max(os.sched_getaffinity(0)))
+    parser.add_argument("--threads", type=int, default=1, help="use this many cores, from --core downwards")
     arguments = parser.parse_args()
+    cores = [core for core in sorted(os.sched_getaffinity(0)) if core <= arguments.core][-arguments.threads :]
+    if len(cores) != arguments.threads:
+        parser.error(f"there are not {arguments.threads} cores up to core {arguments.core}")
+    limits = f"{arguments.seconds:g}s" + f"-{len(cores)}-threads" * (len(cores) > 1)
     paths, known = find_models(arguments.models), best_known(arguments.models, arguments.set)
     if not known:
         parser.error(f"no model to race in {arguments.models}")
     results: dict[str, dict[str, Result]] = {entrant: {} for entrant in arguments.entrants}
     for model in known:
         for entrant in arguments.entrants:
-            path = arguments.results / f"{entrant}-{arguments.seconds:g}s" / f"{model}.json"
+            path = arguments.results / f"{entrant}-{limits}" / f"{model}.json"
             if (result := load(path)) is None:
                 print(f"{entrant} on {model}", file=sys.stderr)
-                result = race_uncompressed(entrant, paths[model], arguments.seconds, arguments.core)
+                result = race_uncompressed(entrant, paths[model], arguments.seconds, cores)
                 store(result, path)
             results[entrant][model] = result
     print(Board(results, known, arguments.seconds).render())

@@ -11,11 +11,11 @@ from benchmarks.processes import MILPROUND, run
 from benchmarks.scoreboard.judge import judge
 
 OUR_FLAGS = {"auto": [], "no-polish": ["--no-polish"], "first": ["--first"]}
-PEERS = ("highs", "scip", "localmip")
+PEERS = ("highs", "scip", "cpsat", "localmip")
 ENTRANTS = (*PEERS, "highs-first", *OUR_FLAGS)
 # A late point still counts, for us and for the peers, but no run may hold up the race for ever.
 _PATIENCE = 4
-_INCUMBENT = re.compile(r"obj\*: *(\S+)")
+_INCUMBENT = re.compile(r"(?:obj\*: *|^#\d+ +\S+ +best:)(\S+)")
 
 
 @dataclass
@@ -35,10 +35,10 @@ def _command(entrant: str, model: Path, seconds: float, solution: Path) -> list[
     return [*MILPROUND, "solve", model, "--time-limit", seconds, "--json", "-o", solution, *OUR_FLAGS[entrant]]
 
 
-def race(entrant: str, model: Path, seconds: float, core: int) -> Result:
+def race(entrant: str, model: Path, seconds: float, cores: list[int]) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         solution = Path(folder) / "point.sol"
-        finished = run(_command(entrant, model, seconds, solution), cores=[core], timeout=_PATIENCE * seconds)
+        finished = run(_command(entrant, model, seconds, solution), cores=cores, timeout=_PATIENCE * seconds)
         result = Result(finished.seconds, errors=finished.errors[-2000:])
         if entrant not in OUR_FLAGS:
             matches = ((moment, _INCUMBENT.search(line)) for moment, line in finished.timed_lines)

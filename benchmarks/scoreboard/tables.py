@@ -9,11 +9,11 @@ from tabulate import tabulate
 from benchmarks.scoreboard.race import OUR_FLAGS, PEERS, Result
 
 
-def gap(value: float | None, best: float | None) -> float:
-    """|v − b| / max(|v|, |b|); 1 with no point or opposite signs."""
+def gap(value: float | None, best: float | None, maximize: bool) -> float:
+    """|v − b| / max(|v|, |b|); 1 with no point or opposite signs, and 0 for a value that beats the best."""
     if value is None or best is None:
         return 1.0
-    if abs(value - best) <= 1e-6:
+    if (best - value if maximize else value - best) <= 1e-6:
         return 0.0
     return 1.0 if value * best < 0 else abs(value - best) / max(abs(value), abs(best))
 
@@ -34,7 +34,8 @@ class Board:
         )
 
     def gaps(self, entrant: str) -> list[float]:
-        return [gap(self.results[entrant][model].objective, self.best(model)) for model in self.known]
+        results = ((self.results[entrant][model], self.best(model)) for model in self.known)
+        return [gap(result.objective, best, result.maximize) for result, best in results]
 
     def first_seconds(self, entrant: str, model: str) -> float:
         """`--first` pays for its whole process; all others only until they announce a point."""
@@ -50,7 +51,7 @@ class Board:
         for moment, value in result.history if result.objective is not None else []:
             moment = min(moment, self.seconds)
             area += current * (moment - since)
-            since, current = moment, gap(value, self.best(model))
+            since, current = moment, gap(value, self.best(model), result.maximize)
         return (area + current * (self.seconds - since)) / self.seconds
 
     def summary(self) -> str:
@@ -98,7 +99,7 @@ class Board:
         def cell(result: Result, model: str) -> str:
             if result.objective is None:
                 return "rejected" if result.rejected else "-"
-            return f"{gap(result.objective, self.best(model)):.1%}"
+            return f"{gap(result.objective, self.best(model), result.maximize):.1%}"
 
         rows = [[model, *(cell(results[model], model) for results in self.results.values())] for model in self.known]
         return tabulate(rows, ["Gap", *self.results], tablefmt="github")

@@ -1,1 +1,1 @@
-"""Primal and dual agents that solve an LP together, and the guaranteed rounding of their iterates."""
+"""Primal and dual agents that solve an LP together."""

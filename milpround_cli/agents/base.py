@@ -1,15 +1,18 @@
 """What every engine offers, and the local engine's part of it."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
+from milpround_cli.agents.optimality import Iterate
 from milpround_cli.agents.runs import Run
+from milpround_cli.agents.sides import vector
 from milpround_cli.agents.wiring import Blocks
-from milpround_cli.deadline import Deadline
-from milpround_cli.model import Problem
-from milpround_cli.results import AgentSummary
-from milpround_cli.sparse import Floats
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Problem
+from milpround_cli.core.results import AgentSummary
+from milpround_cli.core.sparse import Floats
 
 # A kernel call of this much work takes well under a tenth of a second.
 _SLICE_WORK = 50_000_000
@@ -19,9 +22,9 @@ _SHORTEST_ROUND = 32
 _ROUND_SHARE = 16
 
 
-def tick_work(problem: Problem) -> int:
-    """The cost of a tick at full rates, in nonzeros touched."""
-    return problem.matrix.nonzeros + 2 * (problem.column_count + problem.row_count) + 100
+def tick_work(problem: Problem, *, per_nonzero: float = 1, per_line: float = 2) -> int:
+    """The cost of a tick at full rates: by default in nonzeros touched, and with other prices in another unit."""
+    return int(per_nonzero * problem.matrix.nonzeros + per_line * (problem.column_count + problem.row_count)) + 100
 
 
 def round_length(ticks: int) -> int:
@@ -29,8 +32,15 @@ def round_length(ticks: int) -> int:
     return max(_SHORTEST_ROUND, ticks // _ROUND_SHARE)
 
 
+class Stall(NamedTuple):
+    message: str
+    is_final: bool  # no more ticks will come
+
+
 class Agents(ABC):
     """Primal and dual agents at work on an LP."""
+
+    runs_by_itself = False  # between two calls of `advance`, and so differently each time
 
     @property
     @abstractmethod
@@ -55,6 +65,22 @@ class Agents(ABC):
     @abstractmethod
     def summary(self) -> AgentSummary: ...
 
+    @abstractmethod
+    def start_from(self, point: Floats, multipliers: Floats | None = None) -> None:
+        """Go on from `point`, moved into the box. Without `multipliers`, the present ones stay."""
+
+    def is_within(self, tolerance: float) -> bool:
+        """Whether the residual is. An engine may know that it is not without measuring it."""
+        return self.residual() <= tolerance
+
+    def largest_value(self) -> float:
+        """Of the point, without its sign."""
+        return float(np.abs(self.primal()).max(initial=0.0))
+
+    def stall(self) -> Stall | None:
+        """What is known of agents that have stopped answering."""
+        return None
+
     def pause(self) -> None:  # noqa: B027
         """No ticks are wanted until the next `advance`. Only an engine that runs by itself has to know."""
 
@@ -66,7 +92,9 @@ class Agents(ABC):
         start = self.ticks
         while self.ticks < start + ticks and not deadline.expired():
             self.advance(min(round_length(self.ticks - start), start + ticks - self.ticks), deadline)
-            if not deadline.expired() and self.residual() <= tolerance:
+            if (stall := self.stall()) and stall.is_final:
+                break
+            if not deadline.expired() and self.is_within(tolerance):
                 return True
         return False
 
@@ -98,5 +126,14 @@ class LocalAgents(Agents):
         return self._run.residual()
 
     def summary(self) -> AgentSummary:
-        blocks = self._blocks
-        return AgentSummary(self.ticks, self._run.messages(), blocks.link_count, blocks.primal_count, blocks.dual_count)
+        return self._blocks.summary(self.ticks, self._run.messages())
+
+    def start_from(self, point: Floats, multipliers: Floats | None = None) -> None:
+        multipliers = self._run.iterate().multipliers if multipliers is None else multipliers
+        self._run.start_over(self._problem, starting_iterate(self._problem, point, multipliers))
+
+
+def starting_iterate(problem: Problem, point: Floats, multipliers: Floats) -> Iterate:
+    """Copies, with the point in the box."""
+    point = np.clip(vector(point, problem.column_count), problem.lower, problem.upper)
+    return Iterate(point, vector(multipliers, problem.row_count).copy())

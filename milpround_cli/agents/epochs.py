@@ -42,12 +42,16 @@ class Epochs:
         return error <= _SUFFICIENT_DECAY * self._first_error or has_turned or is_long
 
     def restart(self, age: int, anchor: Iterate, errors: Errors) -> None:
-        """Move the weight towards the ratio of the distances travelled, and in favour of the larger error.
+        primal_distance = scaled_length(anchor.point - self.anchor.point, self._column_scale)
+        dual_distance = scaled_length(anchor.multipliers - self.anchor.multipliers, self._row_scale)
+        self.reweigh(age, primal_distance, dual_distance, errors)
+        self.anchor = anchor
+
+    def reweigh(self, age: int, primal_distance: float, dual_distance: float, errors: Errors) -> None:
+        """End an epoch: move the weight towards the ratio of the distances travelled, in favour of the larger error.
 
         The distances alone feed back: a side with a longer step travels farther, and so gets a longer step still.
         """
-        primal_distance = scaled_length(anchor.point - self.anchor.point, self._column_scale)
-        dual_distance = scaled_length(anchor.multipliers - self.anchor.multipliers, self._row_scale)
         weight = self.weight
         if 0 < primal_distance < math.inf and 0 < dual_distance < math.inf:
             weight *= (dual_distance / primal_distance / weight) ** _DISTANCE_POWER
@@ -55,7 +59,6 @@ class Epochs:
             imbalance = (errors.primal + _NEGLIGIBLE_ERROR) / (errors.dual + _NEGLIGIBLE_ERROR)
             weight *= _within(imbalance, 1.0, _LARGEST_IMBALANCE) ** _BALANCE_POWER
         self.weight = _within(weight, self._first_weight, _WEIGHT_RANGE)
-        self.anchor = anchor
         self._earlier_ticks += age
 
 

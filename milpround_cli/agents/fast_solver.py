@@ -8,10 +8,10 @@ from milpround_cli.agents.runs import LockstepRun, Run, StaleRun
 from milpround_cli.agents.schedule import Schedule
 from milpround_cli.agents.sides import equilibrated, vector
 from milpround_cli.agents.wiring import Blocks
-from milpround_cli.deadline import Deadline
-from milpround_cli.model import Problem
-from milpround_cli.options import AgentOptions
-from milpround_cli.sparse import Floats
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Problem
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.core.sparse import Floats
 
 
 class FastSolver(LocalAgents):
@@ -21,9 +21,15 @@ class FastSolver(LocalAgents):
     """
 
     def __init__(
-        self, problem: Problem, options: AgentOptions, seed: int, threads: int = 1, deadline: Deadline | None = None
+        self,
+        problem: Problem,
+        options: AgentOptions,
+        seed: int,
+        threads: int = 1,
+        deadline: Deadline | None = None,
+        blocks: Blocks | None = None,
     ) -> None:
-        blocks, schedule = Blocks.of(problem.matrix, options), Schedule.of(options)
+        blocks, schedule = blocks or Blocks.of(problem.matrix, options), Schedule.of(options)
         columns, rows = equilibrated(problem, deadline or Deadline())
         run: Run = (
             LockstepRun(problem, blocks, columns, rows)
@@ -36,4 +42,9 @@ class FastSolver(LocalAgents):
         """Go on from the present iterates, in another box."""
         count = self._problem.column_count
         self._problem = replace(self._problem, lower=vector(lower, count).copy(), upper=vector(upper, count).copy())
-        self._run.set_box(self._problem)
+        self.start_from(self._run.iterate().point)
+
+    def set_cost(self, cost: Floats) -> None:
+        """Go on from the present iterates, with another cost. The steps stay, so it is best of about the same norm."""
+        self._problem = replace(self._problem, cost=vector(cost, self._problem.column_count).copy())
+        self.start_from(self._run.iterate().point)

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 from milpround_cli.agents.base import round_length, tick_work
 from milpround_cli.agents.fast_solver import FastSolver
-from milpround_cli.deadline import Deadline
-from milpround_cli.lp import Outcome
-from milpround_cli.model import Problem
-from milpround_cli.options import AgentOptions
-from milpround_cli.sparse import Floats
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Problem
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.core.sparse import Floats
+from milpround_cli.lp.highs import Outcome
 
 # An infeasible or unbounded LP never converges, so even a run without limits needs an end.
 _DEFAULT_WORK = 3e10

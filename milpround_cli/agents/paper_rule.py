@@ -1,14 +1,24 @@
 """Algorithm 1 of the paper: projected gradient descent and ascent on the regularized Lagrangian."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from milpround_cli.agents.optimality import Iterate
 from milpround_cli.agents.rules import Steps
 from milpround_cli.agents.sides import Columns, Rows
-from milpround_cli.bounds.parameters import PaperParameters
-from milpround_cli.model import Problem
+from milpround_cli.core.model import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class RuleParameters:
+    problem: Problem  # rows at unit norm, inequalities tightened by φ
+    alpha: float
+    delta: float
+    gamma: float
+    beta: float
+    lambda_bound: float  # Λ, infinite where Lemma 2 does not apply
 
 
 class PaperRule:
@@ -16,7 +26,7 @@ class PaperRule:
 
     review_period = 2**62
 
-    def __init__(self, parameters: PaperParameters) -> None:
+    def __init__(self, parameters: RuleParameters) -> None:
         self._parameters = parameters
         self.problem = problem = parameters.problem
         self.columns = Columns.of(problem, np.ones(problem.column_count))

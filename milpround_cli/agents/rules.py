@@ -10,7 +10,7 @@ from milpround_cli.agents.epochs import Epochs
 from milpround_cli.agents.optimality import Iterate, measure
 from milpround_cli.agents.schedule import Schedule
 from milpround_cli.agents.sides import Columns, Rows
-from milpround_cli.model import Problem
+from milpround_cli.core.model import Problem
 
 # Both are divided by the delay. Runs on real models begin to diverge at about one and a half times these.
 _CENTRE_PULL = 0.35
@@ -49,7 +49,7 @@ class Rule(Protocol):
     def residual(self, iterate: Iterate) -> float: ...
 
     def start_over(self, problem: Problem, iterate: Iterate) -> None:
-        """Go on from `iterate` with a problem that differs only in its box."""
+        """Go on from `iterate` with a problem that differs only in its box and cost."""
 
 
 def centre_steps(weight: float, schedule: Schedule, round_trip: float) -> Steps:

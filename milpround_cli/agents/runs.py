@@ -5,18 +5,18 @@ from typing import Protocol
 
 import numpy as np
 
-from milpround_cli.agents._lockstep import Lockstep
-from milpround_cli.agents._stale import DualAgents, Network, PrimalAgents
 from milpround_cli.agents.epochs import Epochs
+from milpround_cli.agents.kernels._lockstep import Lockstep
+from milpround_cli.agents.kernels._stale import DualAgents, Network, PrimalAgents
 from milpround_cli.agents.optimality import Iterate, measure
 from milpround_cli.agents.rules import Rule
 from milpround_cli.agents.schedule import Schedule
 from milpround_cli.agents.sides import Columns, Rows
 from milpround_cli.agents.wiring import Blocks, Wiring, equal_blocks
-from milpround_cli.model import Problem
-from milpround_cli.sparse import Floats, Indices, Matrix
+from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Floats, Indices, Matrix
 
-_STEP = 0.998  # PDHG needs less than 1/‖A‖, and the scaled ‖A‖ is at most 1
+PDHG_STEP = 0.998  # PDHG needs less than 1/‖A‖, and the scaled ‖A‖ is at most 1
 _REVIEW_PERIOD = 32
 _SLICE_NONZEROS = 100_000
 _SLICE_NONZEROS_PER_ROW = 12
@@ -37,8 +37,8 @@ class Run(Protocol):
 
     def messages(self) -> int: ...
 
-    def set_box(self, problem: Problem) -> None:
-        """Go on with a problem that differs only in its box."""
+    def start_over(self, problem: Problem, iterate: Iterate) -> None:
+        """Go on from `iterate`, which the run may keep, with a problem that differs only in its box and cost."""
 
 
 class LockstepRun:
@@ -75,16 +75,16 @@ class LockstepRun:
     def messages(self) -> int:
         return 2 * self.ticks * self._blocks.link_count
 
-    def set_box(self, problem: Problem) -> None:
+    def start_over(self, problem: Problem, iterate: Iterate) -> None:
         self._problem = problem
-        self._kernel.set_box(problem.lower, problem.upper)
-        point, multipliers = self.iterate()
-        self._epochs.start_over(Iterate(np.clip(point, problem.lower, problem.upper), multipliers.copy()))
-        self._restart(problem.matrix.times(self._epochs.anchor.point))
+        self._kernel.set_box(np.ascontiguousarray(problem.lower), np.ascontiguousarray(problem.upper))
+        self._kernel.set_cost(np.ascontiguousarray(problem.cost))
+        self._epochs.start_over(iterate)
+        self._restart(problem.matrix.times(iterate.point))
 
     def _restart(self, activity: Floats) -> None:
         (point, multipliers), weight = self._epochs.anchor, self._epochs.weight
-        self._kernel.restart(point, multipliers, activity, _STEP / weight, _STEP * weight)
+        self._kernel.restart(point, multipliers, activity, PDHG_STEP / weight, PDHG_STEP * weight)
 
 
 def _column_slices(matrix: Matrix) -> Indices:
@@ -126,10 +126,13 @@ class StaleRun:
         dual_steps = self.ticks // self._schedule.dual_period
         return int(self.network.deliveries.sum()) + dual_steps * len(self.wiring.link_starts)
 
-    def set_box(self, problem: Problem) -> None:
-        self.primal.set_box(problem.lower, problem.upper)
-        np.clip(self.primal.centre, problem.lower, problem.upper, out=self.primal.centre)
-        self._rule.start_over(problem, self.iterate().copy())
+    def start_over(self, problem: Problem, iterate: Iterate) -> None:
+        self.primal.set_box(np.ascontiguousarray(problem.lower), np.ascontiguousarray(problem.upper))
+        self.primal.set_cost(np.ascontiguousarray(problem.cost))
+        self.primal.move_to(iterate.point)
+        self.dual.multipliers[:] = iterate.multipliers
+        self.network.synchronize()
+        self._rule.start_over(problem, iterate)
 
     def _take_steps(self) -> None:
         steps = self._rule.steps()

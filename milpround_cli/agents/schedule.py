@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from milpround_cli.options import AgentOptions
+from milpround_cli.core.options import AgentOptions
 
 # So long a wait comes by chance less than once in 20,000 turns, so the default bound leaves the rates as they are.
 _DEFAULT_DELAY_IN_MEAN_WAITS = 10

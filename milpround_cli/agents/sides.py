@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milpround_cli.agents import _passes
-from milpround_cli.deadline import Deadline
-from milpround_cli.model import Problem
-from milpround_cli.sparse import Compressed, Floats
+from milpround_cli.agents.kernels import _passes
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Compressed, Floats, Indices
 
 _RUIZ_PASSES = 10
 _RUIZ_TOLERANCE = 1.2
@@ -44,6 +44,9 @@ class Rows:
     @classmethod
     def of(cls, problem: Problem, scale: Floats) -> "Rows":
         return cls(*(vector(values, problem.row_count) for values in (problem.row_lower, problem.row_upper, scale)))
+
+    def select(self, rows: slice | Indices) -> "Rows":
+        return Rows(self.lower[rows], self.upper[rows], self.scale[rows])
 
 
 def equilibrated(problem: Problem, deadline: Deadline) -> tuple[Columns, Rows]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from milpround_cli.agents import _passes
-from milpround_cli.sparse import Compressed, Indices
+from milpround_cli.agents.kernels import _passes
+from milpround_cli.core.sparse import Compressed, Indices
 
 
 @dataclass(frozen=True, eq=False)

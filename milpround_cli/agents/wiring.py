@@ -5,11 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from milpround_cli.agents import _passes
-from milpround_cli.options import AgentOptions
-from milpround_cli.sparse import Indices, Matrix
+from milpround_cli.agents.kernels import _passes
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.core.results import AgentSummary
+from milpround_cli.core.sparse import Indices, Matrix
 
 DEFAULT_AGENTS = 16
+COLUMN_WORK = 2  # what a tick spends on a column, in nonzeros
 
 
 def equal_blocks(length: int, count: int) -> Indices:
@@ -51,6 +53,22 @@ class Blocks:
     def link_count(self) -> int:
         return len(_passes.touched_groups(self.matrix.by_column, self.columns, owners(self.rows), self.dual_count)[1])
 
+    @cached_property
+    def coupling_count(self) -> int:
+        """How many rows have entries in more than one primal block."""
+        return int(np.count_nonzero(np.bincount(touched_rows(self.matrix, self.columns)[1]) > 1))
+
+    def summary(self, ticks: int, messages: int) -> AgentSummary:
+        return AgentSummary(
+            ticks, messages, self.link_count, self.primal_count, self.dual_count, coupling_rows=self.coupling_count
+        )
+
+
+def touched_rows(matrix: Matrix, edges: Indices) -> tuple[Indices, Indices]:
+    """For each run of columns, the rows in which it has an entry: where each list starts, and the rows in any order."""
+    each_row = np.arange(matrix.row_count, dtype=np.int32)
+    return _passes.touched_groups(matrix.by_column, edges, each_row, matrix.row_count)
+
 
 @dataclass(frozen=True, eq=False)
 class Wiring:
@@ -72,8 +90,7 @@ class Wiring:
     @classmethod
     def of(cls, blocks: Blocks) -> "Wiring":
         entries, row_count = blocks.matrix.by_column, blocks.matrix.row_count
-        each_row = np.arange(row_count, dtype=np.int32)
-        block_slots, slot_rows = _passes.touched_groups(entries, blocks.columns, each_row, row_count)
+        block_slots, slot_rows = touched_rows(blocks.matrix, blocks.columns)
         for start, end in zip(block_slots[:-1].tolist(), block_slots[1:].tolist(), strict=True):
             if end - start > 1:
                 slot_rows[start:end].sort()

@@ -1,1 +1,1 @@
-"""What can be proven: the paper's bounds and rates, and the dual bound."""
+"""The paper's theorems, corrected: the loss from rounding, and the rates."""

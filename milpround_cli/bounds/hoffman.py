@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from milpround_cli.bounds.parameters import Region
 from milpround_cli.bounds.results import Hoffman
-from milpround_cli.deadline import Deadline
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.sparse import Floats
 from milpround_cli.rounding.slater import is_equality, pull_inside
-from milpround_cli.sparse import Floats
 
 _MOST_COLUMNS = 6
 _MOST_BASES = 20_000
@@ -96,16 +96,14 @@ def _least_gain(faces: Floats, row_count: int) -> float:
 
 def sampled_estimate(region: Region, deadline: Deadline) -> float | None:
     """The largest ratio of distance to violation at a few points of the box. It is never above the true constant."""
-    generator, centre = np.random.default_rng(0), region.slater.point
-    reach = np.maximum(1.0, np.abs(centre))
-    lower = np.where(np.isfinite(region.lower), region.lower, centre - reach)
-    upper = np.where(np.isfinite(region.upper), region.upper, centre + reach)
+    generator = np.random.default_rng(0)
+    lower, upper = region.truncated.lower, region.truncated.upper
     samples = max(1, min(_SAMPLES, _MOST_SAMPLE_WORK // (region.inner.problem.matrix.nonzeros + 1)))
     ratios = []
     for sample in range(samples):
         if deadline.expired():
             break
-        corner = np.where(region.cost < 0 if sample == 0 else generator.random(len(centre)) < 0.5, upper, lower)
+        corner = np.where(region.cost < 0 if sample == 0 else generator.random(len(lower)) < 0.5, upper, lower)
         if sample % 2:
             # The ratio grows toward the boundary.
             corner += 0.99 * (pull_inside(region.inner, region.slater, corner) - corner)

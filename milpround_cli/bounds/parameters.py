@@ -9,15 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
-from milpround_cli.bounds import _box
-from milpround_cli.bounds.box import completed_box
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
-from milpround_cli.model import Problem
-from milpround_cli.options import AgentOptions
+from milpround_cli.agents.paper_rule import RuleParameters
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.model import Problem
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.proof import _box
+from milpround_cli.proof.box import completed_box
 from milpround_cli.rounding.inner_set import InnerSet
 from milpround_cli.rounding.slater import SlaterPoint, is_equality
-from milpround_cli.sparse import Floats
+from milpround_cli.transform.scaling import RowScaling
 
 # The proven total falls with α and δ, while the run gets longer without limit. By default their two terms add these
 # shares to the terms that they cannot change.
@@ -47,6 +49,14 @@ class Region:
         return float(np.linalg.norm(np.maximum(-self.lower, self.upper)))
 
     @cached_property
+    def truncated(self) -> "Region":
+        """With a finite stand-in for each infinite bound. It serves choices and estimates, and enters no proof."""
+        point = self.slater.point
+        reach = np.maximum(1.0, np.abs(point))
+        lower = np.where(np.isfinite(self.lower), self.lower, point - reach)
+        return replace(self, lower=lower, upper=np.where(np.isfinite(self.upper), self.upper, point + reach))
+
+    @cached_property
     def cost_spread(self) -> float:
         """c·z̄ − min c·z over Z."""
         has_cost = self.cost != 0
@@ -62,6 +72,11 @@ class Region:
     def rounding_loss(self) -> float:
         """‖d‖₁/2."""
         return float(np.abs(self.cost[self.inner.problem.is_integer]).sum()) / 2
+
+    @property
+    def exact_rows(self) -> Mask:
+        """The rows that cannot be tightened: the equalities, and all rows where there is no slack."""
+        return is_equality(self.inner.problem) | (self.slater.slack == 0)
 
     @property
     def overshoot(self) -> Floats:
@@ -80,39 +95,25 @@ class Region:
 
 
 @dataclass(frozen=True, eq=False)
-class PaperParameters:
+class PaperParameters(RuleParameters):
     region: Region
-    alpha: float
-    delta: float
     phi: float
-    lambda_bound: float  # Λ, infinite where Lemma 2 does not apply
     matrix_norm: float
-    gamma: float
-    beta: float
     warnings: tuple[str, ...] = ()
-
-    @property
-    def row_scale(self) -> Floats:
-        return 1 / self.region.inner.row_norms
-
-    @cached_property
-    def problem(self) -> Problem:
-        """The LP whose regularized Lagrangian the agents work on: rows at unit norm, inequalities tightened by φ."""
-        problem, scale = self.region.inner.problem, self.row_scale
-        entries = problem.matrix.by_column
-        tightening = np.where(is_equality(problem), 0.0, self.phi)
-        return replace(
-            problem,
-            matrix=problem.matrix.with_values(entries.values * scale[entries.indices]),
-            row_lower=problem.row_lower * scale + tightening,
-            row_upper=problem.row_upper * scale - tightening,
-            lower=self.region.lower,
-            upper=self.region.upper,
-        )
 
     @property
     def beta_max(self) -> float:
         return beta_limit(self.alpha, self.delta, self.matrix_norm**2)
+
+    @property
+    def inequality_lambda_bound(self) -> float:
+        """Λ for the multipliers of the inequalities alone. Unlike `lambda_bound`, it also holds beside equalities."""
+        slack = self.region.slater.slack
+        return self.region.excess(self.alpha) / (slack - self.phi) if self.phi < slack else math.inf
+
+    def with_phi(self, phi: float) -> "PaperParameters":
+        """The same weights and steps on rows that are tightened by another φ."""
+        return replace(self, phi=phi, problem=_tightened(self.region, phi))
 
 
 def paper_parameters(
@@ -122,7 +123,7 @@ def paper_parameters(
     require_ranges(options)
     region = _region(inner, slater, deadline or Deadline())
     unavoidable = _unavoidable_loss(region)
-    alpha = options.alpha or 2 * _REGULARIZATION_SHARE * unavoidable / _working_radius(region) ** 2
+    alpha = options.alpha or 2 * _REGULARIZATION_SHARE * unavoidable / (region.truncated.radius or 1.0) ** 2
     excess, slack = region.excess(alpha), slater.slack
     norm = matrix_norm(inner)
     delta = options.delta or _default_delta(region, excess, unavoidable, options.phi) or 1e-9 * norm**2 / alpha or 1.0
@@ -131,6 +132,7 @@ def paper_parameters(
     staleness = 1 / options.comp_rate + 1 / options.comm_rate - 1
     gamma = options.gamma or 1 / alpha
     parameters = PaperParameters(
+        problem=_tightened(region, phi),
         region=region,
         alpha=alpha,
         delta=delta,
@@ -141,6 +143,11 @@ def paper_parameters(
         beta=options.beta or min(1.0, gamma * alpha) * alpha / ((norm**2 + alpha * delta) * staleness),
     )
     return replace(parameters, warnings=warnings + _step_warnings(parameters, options))
+
+
+def _tightened(region: Region, phi: float) -> Problem:
+    problem = RowScaling(region.inner.tightened(phi), 1 / region.inner.row_norms).transformed()
+    return replace(problem, lower=region.lower, upper=region.upper)
 
 
 def require_ranges(options: AgentOptions) -> None:
@@ -205,23 +212,9 @@ def _region(inner: InnerSet, slater: SlaterPoint, deadline: Deadline) -> Region:
     return Region(inner, slater, lower, upper)
 
 
-def _working_region(region: Region) -> Region:
-    """A finite stand-in for the box. It serves the choice of α and δ, and enters no bound."""
-    if math.isfinite(region.radius):
-        return region
-    point = region.slater.point
-    reach = np.maximum(1.0, np.abs(point))
-    lower = np.where(np.isfinite(region.lower), region.lower, point - reach)
-    return replace(region, lower=lower, upper=np.where(np.isfinite(region.upper), region.upper, point + reach))
-
-
-def _working_radius(region: Region) -> float:
-    return _working_region(region).radius or 1.0
-
-
 def _unavoidable_loss(region: Region) -> float:
-    """The relaxation and rounding terms, or a small share of the cost's range where they vanish."""
-    region = _working_region(region)
+    """The loss of a plain step toward the Slater point and of rounding, or a small share of the cost's range."""
+    region = region.truncated
     loss = region.blend_share * region.cost_spread + region.rounding_loss
     return max(loss, 1e-2 * float(np.abs(region.cost) @ (region.upper - region.lower))) or 1e-4
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from milpround_cli.rounding.results import Coverage
+
 BoundsStatus = Literal["bounded", "partial", "not_granular", "undecided"]
 
 
@@ -67,6 +69,16 @@ class AsPrinted:
 
 
 @dataclass(frozen=True)
+class GivenSolution:
+    """The verifier's verdict on a solution that the caller gave, and how far it can be from the optimum."""
+
+    status: Literal["feasible", "violated"]
+    objective: float
+    max_violation: float
+    gap: float | None = None  # to the dual bound; only for a feasible solution
+
+
+@dataclass(frozen=True)
 class BoundsResult:
     status: BoundsStatus
     reason: str  # which term dominates and what moves it, or why there are no bounds
@@ -85,9 +97,12 @@ class BoundsResult:
     convergence: Convergence = Convergence()
     as_printed: AsPrinted = AsPrinted()
     inner_objective: float | None = None  # the best value found on the inner set, in the model's own sense
-    objective: float | None = None  # of that point's verified rounding
+    objective: float | None = None  # of that point's verified rounding; where there is none, of a feasible `given`
     dual_bound: float | None = None
     gap: float | None = None  # between the last two
     blocking_rows: tuple[str, ...] = ()
     missing: Mapping[str, str] = field(default_factory=dict)  # field, such as "suboptimality.total", to reason
     warnings: tuple[str, ...] = ()
+    given: GivenSolution | None = None
+    exact_rows: int = 0  # rows that the totals take as hard constraints, since they cannot be tightened
+    covers: Coverage = "model"

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from milpround_cli.bounds.parameters import PaperParameters
-from milpround_cli.deadline import Deadline
-from milpround_cli.sparse import Floats
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.sparse import Floats
 
 _TOLERANCE = 1e-11
 _MOST_STEPS = 200_000
@@ -20,10 +20,14 @@ class SaddlePoint:
     converged: bool
 
 
-def saddle_point(parameters: PaperParameters, deadline: Deadline) -> SaddlePoint:
-    """Accelerated ascent on the dual function, restarted when it turns back (O'Donoghue and Candès, 2015)."""
+def saddle_point(parameters: PaperParameters, deadline: Deadline, *, exact_rows: bool = False) -> SaddlePoint:
+    """Accelerated ascent on the dual function, restarted when it turns back (O'Donoghue and Candès, 2015).
+
+    With `exact_rows`, the rows that cannot be tightened are hard constraints, as in the totals of `bounds`.
+    """
     problem, alpha = parameters.problem, parameters.alpha
     step = alpha / (parameters.matrix_norm**2 or 1.0)
+    delta = np.where(exact_rows & parameters.region.exact_rows, 0.0, parameters.delta)
 
     def response(multipliers: Floats) -> Floats:
         gradient = problem.cost + problem.matrix.transposed_times(multipliers)
@@ -34,7 +38,7 @@ def saddle_point(parameters: PaperParameters, deadline: Deadline) -> SaddlePoint
     for _ in range(_MOST_STEPS):
         shifted = ahead / step + problem.matrix.times(response(ahead))
         excess = shifted - np.clip(shifted, problem.row_lower, problem.row_upper)
-        following = step * excess / (1 + step * parameters.delta)
+        following = step * excess / (1 + step * delta)
         change = following - ahead
         if np.abs(change).max(initial=0.0) <= _TOLERANCE * step + 4e-15 * np.abs(following).max(initial=0.0):
             return SaddlePoint(response(following), following, True)

@@ -6,32 +6,68 @@ import numpy as np
 
 from milpround_cli.bounds.parameters import PaperParameters, Region, beta_limit
 from milpround_cli.bounds.results import AsPrinted, Hoffman, Suboptimality
+from milpround_cli.bounds.shift import relaxation_by_shift
+from milpround_cli.core.model import Model
+from milpround_cli.core.sparse import Floats
+from milpround_cli.proof.dual_bound import dual_bound
+from milpround_cli.proof.tolerance import widened
+from milpround_cli.rounding.inner_set import InnerSet
+from milpround_cli.rounding.lattice import integer_box
 from milpround_cli.rounding.slater import is_equality
-from milpround_cli.sparse import Floats
+
+# In a row whose integer coefficients sum to less than this many tolerances, the tolerance is worth a part of a unit.
+_TINY_ROW = 100
 
 
-def a_priori(parameters: PaperParameters, hoffman: Hoffman) -> Suboptimality:
-    region, slack = parameters.region, parameters.region.slater.slack
-    sigma = hoffman.value if hoffman.kind == "proven" else None
+def a_priori(parameters: PaperParameters, hoffman: Hoffman, model: Model, tolerance: float) -> Suboptimality:
+    """From the data and the Slater point. No LP with the model's cost is solved."""
+    region = parameters.region
+    if tolerance_adds_integer_values(model, region.inner, tolerance):
+        # The best point that passes may then lie outside the box and the sides that the other proofs start from.
+        least = dual_bound(widened(model, tolerance), np.zeros(model.matrix.row_count))
+        relaxation = _above(region, region.slater.point, least)
+    else:
+        sigma = hoffman.value if hoffman.kind == "proven" else None
+        relaxation = min(relaxation_by_hoffman(region, sigma), relaxation_by_shift(region))
     return _summed(
-        parameters,
-        relaxation=min(relaxation_by_hoffman(region, sigma), relaxation_by_blend(region)),
-        tightening=parameters.phi * region.excess(parameters.alpha) / slack if slack else math.inf,
+        region,
+        relaxation=relaxation,
+        tightening=_tightening(parameters, region.excess(parameters.alpha)),
         regularization=parameters.alpha / 2 * region.radius**2,
     )
 
 
-def a_posteriori(parameters: PaperParameters, point: Floats, dual_bound: float | None) -> Suboptimality:
+def a_posteriori(parameters: PaperParameters, point: Floats, bound: float | None) -> Suboptimality:
     """The same proof, with a known point of the inner set in place of its unknown optimum."""
     region, alpha = parameters.region, parameters.alpha
-    slater = region.slater
-    rise = float((slater.point - point) @ (region.cost + alpha / 2 * (slater.point + point)))
+    slater = region.slater.point
     return _summed(
-        parameters,
-        relaxation=math.inf if dual_bound is None else max(0.0, region.inner.problem.objective(point) - dual_bound),
-        tightening=parameters.phi * max(0.0, rise) / slater.slack if slater.slack else math.inf,
+        region,
+        relaxation=_above(region, point, bound),
+        tightening=_tightening(parameters, float((slater - point) @ (region.cost + alpha / 2 * (slater + point)))),
         regularization=alpha / 2 * float(point @ point),
     )
+
+
+def tolerance_adds_integer_values(model: Model, inner: InnerSet, tolerance: float) -> bool:
+    """Whether an integer column, or a row of such columns, has a value that passes only by the tolerance."""
+    reduction = inner.reduction
+    if np.any((reduction.rho > 0) & (reduction.rho < _TINY_ROW * tolerance)):
+        return True
+    lower, upper = integer_box(model.problem, model.decimals)
+    shift = model.matrix.times(reduction.fixed)[inner.rows]
+    # Where the values lie closer together than the tolerance, a row is as good as continuous.
+    row_steps = np.where(reduction.omega > tolerance, reduction.omega, 0.0)
+    for stated, rounded, steps in (
+        (model.lower, lower, model.is_integer),
+        (model.upper, upper, model.is_integer),
+        (model.row_lower[inner.rows] - shift, reduction.problem.row_lower, row_steps),
+        (model.row_upper[inner.rows] - shift, reduction.problem.row_upper, row_steps),
+    ):
+        kept = (steps > 0) & np.isfinite(rounded)
+        if np.any(np.abs(stated[kept] - rounded[kept]) + tolerance >= (1 - 1e-9) * steps[kept]):
+            return True
+    return False
 
 
 def relaxation_by_hoffman(region: Region, sigma: float | None) -> float:
@@ -39,13 +75,6 @@ def relaxation_by_hoffman(region: Region, sigma: float | None) -> float:
     if sigma is None or region.inner.xi < 0.5:
         return math.inf
     return float(np.linalg.norm(region.cost) * sigma * np.linalg.norm(region.overshoot / region.inner.row_norms))
-
-
-def relaxation_by_blend(region: Region) -> float:
-    """The cost of moving the optimum toward the Slater point until it is in the inner set."""
-    if region.inner.xi < 0.5:
-        return math.inf
-    return region.blend_share * region.cost_spread if region.blend_share else 0.0
 
 
 def as_printed(parameters: PaperParameters, hoffman: Hoffman) -> AsPrinted:
@@ -65,16 +94,19 @@ def as_printed(parameters: PaperParameters, hoffman: Hoffman) -> AsPrinted:
     return AsPrinted(phi, lambda_bound, relaxation, regularization, total, beta_max)
 
 
-def _summed(parameters: PaperParameters, relaxation: float, tightening: float, regularization: float) -> Suboptimality:
-    terms = {
-        "relaxation": relaxation,
-        "tightening": tightening,
-        "regularization": regularization,
-        "rounding": parameters.region.rounding_loss,
-    }
+def _above(region: Region, point: Floats, bound: float | None) -> float:
+    return math.inf if bound is None else max(0.0, region.inner.problem.objective(point) - bound)
+
+
+def _tightening(parameters: PaperParameters, rise: float) -> float:
+    """The share φ/s of the way to the Slater point meets the tightened rows. `rise` is the cost of the whole way."""
+    return parameters.phi * max(0.0, rise) / parameters.region.slater.slack if parameters.phi else 0.0
+
+
+def _summed(region: Region, **terms: float) -> Suboptimality:
+    terms["rounding"] = region.rounding_loss
     known = {name: value for name, value in terms.items() if math.isfinite(value)}
-    # Without Λ the saddle point may lie outside the inner set, and the cost of an infeasible point says nothing.
-    is_whole = len(known) == len(terms) and math.isfinite(parameters.lambda_bound)
+    is_whole = len(known) == len(terms)
     return Suboptimality(
         **known,
         total=sum(known.values()) if is_whole else None,

@@ -8,11 +8,12 @@ import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from milpround_cli.cli import parser, terminal
-from milpround_cli.cli.arguments import SolveArguments
-from milpround_cli.cli.failures import explained
-from milpround_cli.cli.flags import Arguments
-from milpround_cli.errors import OutOfTimeError
+from milpround_cli.cli.parsing import parser
+from milpround_cli.cli.parsing.arguments import ModelArguments
+from milpround_cli.cli.parsing.flags import Arguments
+from milpround_cli.cli.reporting import terminal
+from milpround_cli.cli.running.failures import explained
+from milpround_cli.core.errors import OutOfTimeError
 from milpround_cli.formats.reports import ERROR, UNDECIDED
 
 _CLOSED_PIPE = 141  # what a shell reports for a process that SIGPIPE ended
@@ -22,8 +23,7 @@ _RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "SLURM_PROCI
 def run(words: Sequence[str], start: float) -> int:
     terminal.prepare_streams()
     # Every rank of an MPI job finds the same mistake in its command line, and one message is enough.
-    is_spokesman = not _is_later_rank(words)
-    return _guarded(lambda: _dispatch(words, start), is_spokesman)
+    return _guarded(lambda: _dispatch(words, start), shows_errors=not _is_later_rank(words))
 
 
 def _dispatch(words: Sequence[str], start: float) -> int:
@@ -34,10 +34,10 @@ def _dispatch(words: Sequence[str], start: float) -> int:
     command = importlib.import_module(f"milpround_cli.cli.commands.{arguments.command}")
     gc.freeze()
     gc.enable()
-    if isinstance(arguments, SolveArguments) and arguments.engine == "mpi":
+    if isinstance(arguments, ModelArguments) and arguments.engine == "mpi":
         from milpround_cli.agents.mpi import launch
 
-        return launch(lambda: _guarded(lambda: command.run(arguments, start)))
+        return launch(lambda: _guarded(lambda: command.run(arguments, start)), arguments.output)
     return command.run(arguments, start)
 
 
@@ -45,12 +45,12 @@ def _parse(words: Sequence[str]) -> Arguments | int:
     arguments = parser.parse(words)
     if arguments is not None:
         return arguments
-    from milpround_cli.cli import app
+    from milpround_cli.cli.parsing import app
 
     return app.parse(words)
 
 
-def _guarded(action: Callable[[], int], is_spokesman: bool = True) -> int:
+def _guarded(action: Callable[[], int], shows_errors: bool = True) -> int:
     try:
         return action()
     except BrokenPipeError:
@@ -59,7 +59,7 @@ def _guarded(action: Callable[[], int], is_spokesman: bool = True) -> int:
         terminal.tell("note", "interrupted before there was a result")
         return UNDECIDED
     except Exception as error:
-        if is_spokesman:
+        if shows_errors:
             terminal.tell("error", str(explained(error)))
         return ERROR
     finally:

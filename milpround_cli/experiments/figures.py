@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from milpround_cli.errors import InputError
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.output import Destination
+from milpround_cli.core.sparse import Floats
 from milpround_cli.experiments.traces import Curve, read_curve
-from milpround_cli.output import Destination
-from milpround_cli.sparse import Floats
 
 HOW_TO_GET_FIGURES = "figures need matplotlib, of the extra 'plot': pip install matplotlib"
 _FORMATS = (".png", ".svg", ".pdf")

@@ -1,25 +1,22 @@
 """One model made ready for the runs of a study, with the points that they are measured against."""
 
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from milpround_cli.agents.base import Agents
 from milpround_cli.agents.engines import start_agents
 from milpround_cli.agents.first_order import solve_first_order
-from milpround_cli.bounds.dual_bound import dual_bound
 from milpround_cli.bounds.measured import solve_roughly_if_large
 from milpround_cli.bounds.parameters import paper_parameters
 from milpround_cli.bounds.saddle import saddle_point
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
-from milpround_cli.model import Model, Problem
-from milpround_cli.options import AgentOptions
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.model import Model
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.core.sparse import Floats
+from milpround_cli.proof.dual_bound import dual_bound
 from milpround_cli.rounding.effort import Effort
 from milpround_cli.rounding.granularity import explanation
 from milpround_cli.rounding.locate import locate
-from milpround_cli.rounding.slater import is_equality
-from milpround_cli.sparse import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,18 +47,13 @@ class Setting:
     def start(self, options: AgentOptions, seed: int) -> Start:
         """Runs that set φ themselves are all measured against the saddle point of φ = 0."""
         if not self._is_paper_rule:
-            problem = self._tightened(options.phi or 0.0)
+            problem = self.inner.tightened(options.phi or 0.0)
             return Start(start_agents(problem, options, seed, deadline=self._deadline), self.optimum)
         parameters = paper_parameters(self.inner, self.slater, options, self._deadline)
         phi = None if options.phi is None else 0.0
         if phi not in self._saddle_points:
-            saddle = saddle_point(parameters if phi is None else replace(parameters, phi=phi), self._deadline)
+            saddle = saddle_point(parameters if phi is None else parameters.with_phi(phi), self._deadline)
             self._saddle_points[phi] = saddle.point if saddle.converged else None
         agents = start_agents(self.inner.problem, options, seed, paper=parameters, deadline=self._deadline)
         # Such runs mean to leave the proven range.
         return Start(agents, self._saddle_points[phi], parameters.warnings if phi is None else ())
-
-    def _tightened(self, phi: float) -> Problem:
-        problem = self.inner.problem
-        margin = np.where(is_equality(problem), 0.0, phi * self.inner.row_norms)
-        return replace(problem, row_lower=problem.row_lower + margin, row_upper=problem.row_upper - margin)

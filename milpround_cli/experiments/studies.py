@@ -9,18 +9,18 @@ from typing import Literal
 
 import numpy as np
 
-from milpround_cli.agents.trace import Trace, TraceRow
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError, OutOfTimeError
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError, OutOfTimeError
+from milpround_cli.core.model import Model
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.core.output import Destination
+from milpround_cli.core.results import relative_gap
+from milpround_cli.core.sparse import Floats
 from milpround_cli.experiments import figures
+from milpround_cli.experiments.generators import assignment
 from milpround_cli.experiments.setting import Setting
 from milpround_cli.experiments.traces import Curve, read_curve
-from milpround_cli.generate import assignment
-from milpround_cli.incumbent import relative_gap
-from milpround_cli.model import Model
-from milpround_cli.options import AgentOptions
-from milpround_cli.output import Destination
-from milpround_cli.sparse import Floats
+from milpround_cli.guaranteed.trace import Trace, TraceRow
 
 StudyName = Literal["comm", "comp", "tightening", "all"]
 Progress = Callable[[str, float], None]

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from milpround_cli.errors import InputError
-from milpround_cli.formats.source import Source
-from milpround_cli.sparse import Floats
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.sparse import Floats
+from milpround_cli.formats.text.source import Source
 
 _COLUMNS = ("tick", "distance", "residual", "objective", "violation", "rounding_feasible")
 _MAY_BE_EMPTY = ("distance", "residual")

@@ -1,1 +1,1 @@
-"""Opening and decoding input; MPS, LP and solution files."""
+"""Reading and writing models, solutions and reports."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NoReturn, TypeAlias
 
-from milpround_cli.errors import InputError
+from milpround_cli.core.errors import InputError
 
 Report: TypeAlias = dict[str, Any]
 
@@ -29,6 +29,7 @@ _FIELD_TYPES: dict[str, tuple[type, ...]] = {
     "model.content": (str, _NONE),
     "parameters": (dict, _NONE),
     "solution": (dict, _NONE),
+    "certificate_file": (str, _NONE),
     "error": (dict, _NONE),
     "error.line": (int, _NONE),
 }
@@ -38,8 +39,16 @@ class Encoded(str):
     """The value of a report's field, already in JSON."""
 
 
-def exit_code(report: Report) -> int:
-    return _EXIT_CODES[report["status"]]
+def exit_code(report: Report, expected: str | None = None) -> int:
+    """`expected` is the value of `--expect`."""
+    status = report["status"]
+    code = _EXIT_CODES[status]
+    if expected is None or code in (ERROR, UNDECIDED):
+        return code
+    if code == YES or status == "infeasible":
+        return YES if (code == YES) == (expected == "feasible") else NO
+    # The other noes are not about feasibility. A bad point fails a test for a good one, and proves nothing else.
+    return NO if expected == "feasible" and status != "not_granular" else UNDECIDED
 
 
 def batch_exit_code(codes: Iterable[int]) -> int:

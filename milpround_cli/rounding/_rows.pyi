@@ -1,4 +1,4 @@
-from milpround_cli.sparse import Floats, Indices, Mask
+from milpround_cli.core.sparse import Floats, Indices, Mask
 
 def decimal_places(values: Floats) -> Indices: ...
 def measure(
@@ -7,9 +7,3 @@ def measure(
 def substitute(
     starts: Indices, indices: Indices, values: Floats, point: Floats, row_count: int
 ) -> tuple[Floats, Floats, Indices]: ...
-def activity_range(
-    starts: Indices, indices: Indices, values: Floats, lower: Floats, upper: Floats, row_count: int
-) -> tuple[Floats, Floats]: ...
-def reduced_costs(
-    starts: Indices, indices: Indices, values: Floats, cost: Floats, multipliers: Floats, is_finite: Mask
-) -> tuple[Floats, Floats]: ...

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.lp import Outcome, Settings
-from milpround_cli.model import Problem
-from milpround_cli.sparse import Floats
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Floats
+from milpround_cli.lp.highs import Outcome, Settings
 
 # Above this many nonzeros the first-order solver goes before simplex.
 LARGE = 200_000

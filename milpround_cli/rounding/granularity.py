@@ -1,13 +1,15 @@
 """`check`: whether a model is granular (Definition 2), with ξ_min and Slater's condition."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.model import Model
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Model
 from milpround_cli.rounding import xi_min
+from milpround_cli.rounding.coverage import coverage, coverage_warnings, linear_part, no_guarantee
 from milpround_cli.rounding.effort import Effort, FirstOrder
 from milpround_cli.rounding.inner_set import LARGEST_XI
 from milpround_cli.rounding.locate import Location, default_xi, locate, search
@@ -22,46 +24,49 @@ _MARGIN = 1e-7
 _MAY_BE_FEASIBLE = "The model may still be feasible: `milpround solve` does not need granularity."
 
 
-def check(model: Model, xi: float | None, deadline: Deadline, first_order: FirstOrder | None = None) -> CheckResult:
-    effort = Effort(first_order=first_order)
-    location = locate(model, xi, deadline, effort)
+def check(
+    model: Model,
+    xi: float | None,
+    deadline: Deadline,
+    first_order: FirstOrder | None = None,
+    on_progress: Callable[[CheckResult], object] | None = None,
+) -> CheckResult:
+    """`on_progress` gets the verdict as soon as it is known, for a caller that may be unable to wait for the rest."""
+    linear, effort = linear_part(model), Effort(first_order=first_order)
+    location = locate(linear, xi, deadline, effort)
+    result = _result(model, location, location.xi_range)
     if location.granular is None:
-        return _result(location, location.xi_range)
+        return result
+    if on_progress is not None:
+        on_progress(result)
     effort = effort.at_most(_WORK_AFTER_YES if location.granular else _WORK_AFTER_NO)
     known = _narrowed(location, deadline.share(0.8), effort)
     if not location.granular:
-        columns = tuple(model.column_names[column] for column in location.inner.blocking_columns.tolist())
-        return replace(_result(location, known), slater=SlaterSummary(False, None, False), blocking_columns=columns)
+        return _result(model, location, known)
 
     if xi is None and (wider := default_xi(known.lower, location.inner.xi_e)) > location.inner.xi + _MARGIN:
-        again = locate(model, wider, deadline, effort)
+        again = locate(linear, wider, deadline, effort)
         location = again if again.granular else location
-    assert location.witness is not None
-    return replace(
-        _result(location, known),
-        slater=_slater_summary(location, known, deadline, effort),
-        witness=location.witness,
-        witness_objective=model.sign * model.problem.objective(location.witness) + 0.0,
-    )
+    return replace(_result(model, location, known), slater=_slater_summary(location, known, deadline, effort))
 
 
-def explanation(location: Location) -> str:
+def explanation(location: Location, *, may_be_feasible: bool = True) -> str:
     """The verdict in words."""
-    inner = location.inner
+    inner, hope = location.inner, f" {_MAY_BE_FEASIBLE}" if may_be_feasible else ""
     if location.granular:
         return "Every point of the inner set rounds to a feasible point. The verifier passed one."
     if location.granular is None:
         return "Neither a point of the inner set nor a proof that it is empty was found within the limits."
     if len(inner.blocking_columns):
-        return "The bounds of a column leave it no value, so the model is infeasible."
+        return "The bounds of a column leave it no value, so the model is infeasible as it is written."
     if len(inner.reduction.violated_rows):
         return "The fixed columns violate a row that has no other column."
     integer_equalities = inner.rows[is_equality(inner.reduction.problem) & (inner.reduction.rho > 0)]
     if np.isin(integer_equalities, inner.blocking_rows).any():
-        return f"An equality with an integer column leaves no room for rounding. {_MAY_BE_FEASIBLE}"
+        return f"An equality with an integer column leaves no room for rounding.{hope}"
     if inner.is_empty:
-        return f"Each blocking row alone leaves no room for rounding. {_MAY_BE_FEASIBLE}"
-    return f"The blocking rows together leave no room for rounding. {_MAY_BE_FEASIBLE}"
+        return f"Each blocking row alone leaves no room for rounding.{hope}"
+    return f"The blocking rows together leave no room for rounding.{hope}"
 
 
 def _narrowed(location: Location, deadline: Deadline, effort: Effort) -> XiRange:
@@ -75,18 +80,29 @@ def _narrowed(location: Location, deadline: Deadline, effort: Effort) -> XiRange
     return xi_min.by_agents(inner, known, deadline, effort) if location.granular else known
 
 
-def _result(location: Location, known: XiRange) -> CheckResult:
+def _result(model: Model, location: Location, known: XiRange) -> CheckResult:
     lower, upper = (value if math.isfinite(value) else None for value in (known.lower, known.upper))
-    return CheckResult(
-        status="undecided" if location.granular is None else "granular" if location.granular else "not_granular",
+    result = CheckResult(
+        status="undecided",
         reason=explanation(location),
         xi_min=upper if known.is_closed else None,
         xi_min_bracket=Bracket(lower, upper),
         xi_e=location.inner.xi_e,
-        xi=None if location.granular is False else location.inner.xi,
+        xi=location.inner.xi,
         blocking_rows=location.blocking_rows,
-        warnings=location.warnings,
+        warnings=coverage_warnings(model) + location.warnings,
+        covers=coverage(model),
     )
+    if location.granular is False:
+        columns = tuple(model.column_names[column] for column in location.inner.blocking_columns.tolist())
+        slater = SlaterSummary(False, None, False)
+        return replace(result, status="not_granular", xi=None, slater=slater, blocking_columns=columns)
+    if location.witness is None:
+        return result
+    if model.logic:
+        return replace(result, reason=no_guarantee(model))
+    objective = model.sign * model.problem.objective(location.witness) + 0.0
+    return replace(result, status="granular", witness=location.witness, witness_objective=objective)
 
 
 def _slater_summary(location: Location, known: XiRange, deadline: Deadline, effort: Effort) -> SlaterSummary:

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from milpround_cli.model import Decimals, Problem
-from milpround_cli.rounding import _rows
+from milpround_cli.core.model import Decimals, Problem
+from milpround_cli.core.sparse import Floats, Indices, Mask
 from milpround_cli.rounding.lattice import integer_box, lattice
-from milpround_cli.sparse import Floats, Indices, Mask
+from milpround_cli.transform import _presolve
 
 DEFAULT_XI = 1 - 1e-4
 # A model that needs a larger ξ counts as not granular: LP solvers cannot tell it from one that needs ξ = 1.
@@ -34,8 +34,7 @@ class Reduction:
 
     @cached_property
     def activity_range(self) -> tuple[Floats, Floats]:
-        problem = self.problem
-        return _rows.activity_range(*problem.matrix.by_column, problem.lower, problem.upper, problem.row_count)
+        return _presolve.activity_ranges(self.problem)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,15 +60,21 @@ class InnerSet:
         )
 
     @cached_property
+    def activity_range(self) -> tuple[Floats, Floats]:
+        """The least and the largest activity of each row over the box."""
+        least, most = self.reduction.activity_range
+        reach = (self.xi - 0.5) * self.reduction.rho
+        return least - reach, most + reach
+
+    @cached_property
     def blocking_rows(self) -> Indices:
         """The rows of which each alone empties the set, by their original index."""
         reduction, problem = self.reduction, self.problem
-        least, most = reduction.activity_range
-        reach = (self.xi - 0.5) * reduction.rho
+        least, most = self.activity_range
         is_blocking = (
             (problem.row_lower > problem.row_upper)
-            | _exceeds(least - reach, problem.row_upper, reduction.rho)
-            | _exceeds(problem.row_lower, most + reach, reduction.rho)
+            | _exceeds(least, problem.row_upper, reduction.rho)
+            | _exceeds(problem.row_lower, most, reduction.rho)
         )
         return np.sort(np.concatenate([reduction.violated_rows, reduction.rows[is_blocking]]))
 
@@ -100,6 +105,12 @@ class InnerSet:
 
     def at(self, xi: float) -> "InnerSet":
         return self if xi == self.xi else InnerSet(self.reduction, xi)
+
+    def tightened(self, phi: float) -> Problem:
+        """The LP with each inequality moved inward by the distance φ."""
+        problem = self.problem
+        margin = np.where(problem.row_lower == problem.row_upper, 0.0, phi * self.row_norms)
+        return replace(problem, row_lower=problem.row_lower + margin, row_upper=problem.row_upper - margin)
 
     def expand(self, point: Floats) -> Floats:
         whole = self.reduction.fixed.copy()

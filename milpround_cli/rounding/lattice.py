@@ -11,9 +11,9 @@ from functools import cached_property
 
 import numpy as np
 
-from milpround_cli.model import Decimals, Problem, exact
+from milpround_cli.core.model import Decimals, Problem, exact
+from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.rounding import _rows
-from milpround_cli.sparse import Floats, Mask
 
 _EPSILON = float(np.finfo(np.float64).eps)
 # Below this share of ρ, ω adds nothing to the inner set that a float could hold.

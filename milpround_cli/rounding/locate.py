@@ -4,28 +4,36 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
-from milpround_cli.lp import Solver, solve_lp
-from milpround_cli.model import Model
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.model import Model
+from milpround_cli.core.sparse import Floats, Indices
+from milpround_cli.lp.highs import Solver
 from milpround_cli.rounding import xi_min
+from milpround_cli.rounding.coverage import coverage_warnings, linear_part
 from milpround_cli.rounding.effort import LARGE, Effort
 from milpround_cli.rounding.inner_set import DEFAULT_XI, LARGEST_XI, InnerSet, inner_set
 from milpround_cli.rounding.slater import (
     SlaterPoint,
     as_slater_point,
     cheap_slater_point,
+    slack_limit,
     wide_point_by_agents,
     widest_point,
 )
 from milpround_cli.rounding.xi_min import XiRange
-from milpround_cli.sparse import Floats
+from milpround_cli.transform.continuous import ContinuousLp
 from milpround_cli.verify import is_feasible
+from milpround_cli.verify.rules import DEFAULT_RULE, Tolerance
 
 # More slack is welcome but not needed, so the LP for it gets only this much work.
 _WIDENING_WORK = 1e9
+# On fewer nonzeros simplex is quick, and its multipliers also rank the blocking rows.
+_WORTH_PROPAGATING = 10_000
+# A share of the most slack that single rows allow: far above HiGHS's tolerance, and seldom more than there is.
+_FIRST_MARGIN = 0.01
 _FIRST_ORDER_PASSES = (100, 500, 3_000)
-_BLAME_SHARE = 1e-9
+_LEAST_WEIGHT = 1e-9
 _CANCELLED = 1e-9
 
 
@@ -48,17 +56,26 @@ def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | 
     """Decide granularity at the least cost. Problem FP is solved only where nothing cheaper decides."""
     if xi is not None and not 0 <= xi < 1:
         raise InputError(f"--xi must be at least 0 and below 1, not {xi:g}")
+    if model.logic:
+        linear = locate(linear_part(model), xi, deadline, effort)
+        granular = None if linear.granular else linear.granular
+        return replace(linear, granular=granular, slater=None, witness=None, warnings=coverage_warnings(model))
     effort = effort or Effort()
     widest = inner_set(model.problem, LARGEST_XI, model.decimals)
     known = XiRange(xi_min.row_limit(widest))
     if widest.is_empty or known.lower > LARGEST_XI:
-        names = tuple(model.row_names[row] for row in widest.blocking_rows.tolist())
-        return Location(False, widest, xi_range=XiRange(max(known.lower, LARGEST_XI)), blocking_rows=names)
+        return _blocked(model, widest, known, widest.blocking_rows)
 
     inner = widest.at(default_xi(known.lower, widest.xi_e) if xi is None else xi)
     if deadline.expired() and model.matrix.nonzeros > LARGE:
         return Location(None, inner, xi_range=known)
-    found = XiRange(inner.xi) if inner.is_empty else search(inner, deadline, effort)
+    cheap = cheap_slater_point(inner)
+    if cheap is None and model.matrix.nonzeros > _WORTH_PROPAGATING:
+        from milpround_cli.rounding.conflict import conflicting_rows
+
+        if (rows := conflicting_rows(widest.problem, deadline)) is not None:
+            return _blocked(model, widest, known, widest.rows[rows])
+    found = XiRange(inner.xi) if inner.is_empty else _search_from(cheap, inner, deadline, effort)
     if isinstance(found, SlaterPoint):
         return _confirmed(model, Location(None, inner, found, xi_range=known), deadline)
     if found is None:
@@ -66,7 +83,7 @@ def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | 
 
     known = _settled(widest, known.joined(found), deadline, effort)
     if known.lower >= LARGEST_XI:
-        return Location(False, inner, xi_range=known, blocking_rows=_blamed(model, inner, known.multipliers))
+        return Location(False, inner, xi_range=known, blocking_rows=_certificate_rows(model, inner, known.multipliers))
     if xi is not None:
         raise InputError(_xi_too_small(xi, known))
     if known.point is None:
@@ -79,7 +96,12 @@ def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | 
 
 def search(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
     """A point of this inner set, or what its emptiness says of ξ_min, or None if the effort did not decide."""
-    found = cheap_slater_point(inner)
+    return _search_from(cheap_slater_point(inner), inner, deadline, effort)
+
+
+def _search_from(
+    found: SlaterPoint | None, inner: InnerSet, deadline: Deadline, effort: Effort
+) -> SlaterPoint | XiRange | None:
     if found is not None and found.is_maximal:
         return found
     is_large = effort.first_order_for(inner.problem) is not None
@@ -89,7 +111,9 @@ def search(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint |
             return answer
         found = better(found, answer)
     if found is None:
-        answer = _any_point(inner, deadline, effort)
+        # A large LP is too slow to solve twice, so the first one asks for a little slack.
+        margin = _FIRST_MARGIN * float(np.clip(slack_limit(inner), 0.0, 1.0)) if is_large else 0.0
+        answer = _any_point(inner, deadline, effort, margin)
         if not isinstance(answer, SlaterPoint):
             return answer
         found = answer
@@ -105,26 +129,20 @@ def better(first: SlaterPoint | None, second: SlaterPoint | None) -> SlaterPoint
     return replace(best, is_maximal=first.is_maximal or second.is_maximal)
 
 
-def verified_rounding(model: Model, inner: InnerSet, point: Floats, deadline: Deadline) -> Floats | None:
+def verified_rounding(
+    model: Model, inner: InnerSet, point: Floats, deadline: Deadline, tolerance: Tolerance = DEFAULT_RULE.tolerance
+) -> Floats | None:
     """The rounding of a point of the inner set, if the verifier passes it."""
     rounded = inner.rounded(point)
-    if is_feasible(model, rounded):
+    if is_feasible(model, rounded, tolerance):
         return rounded
     problem = model.problem
     if problem.is_integer.all() or deadline.expired():
         return None
     # An LP solver's tolerance applies to scaled rows, and may leave more than the verifier allows.
-    rest = replace(
-        problem,
-        cost=np.zeros(problem.column_count),
-        lower=np.where(problem.is_integer, rounded, problem.lower),
-        upper=np.where(problem.is_integer, rounded, problem.upper),
-    )
-    completed = solve_lp(rest, deadline, {"primal_feasibility_tolerance": 1e-9}).point
-    if completed is None:
-        return None
-    rounded = np.where(problem.is_integer, rounded, completed) + 0.0
-    return rounded if is_feasible(model, rounded) else None
+    rest = ContinuousLp(replace(problem, cost=np.zeros(problem.column_count)), {"primal_feasibility_tolerance": 1e-9})
+    completed = rest.solve(rounded, deadline).point
+    return completed if completed is not None and is_feasible(model, completed, tolerance) else None
 
 
 def _by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
@@ -159,13 +177,19 @@ def _settled(widest: InnerSet, known: XiRange, deadline: Deadline, effort: Effor
     return known
 
 
-def _any_point(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
-    """Without a cost, presolve often decides by itself."""
+def _any_point(
+    inner: InnerSet, deadline: Deadline, effort: Effort, margin: float = 0.0
+) -> SlaterPoint | XiRange | None:
+    """A point with the slack `margin` if there is one, or else any. Without a cost, presolve often decides alone."""
     settings = effort.simplex_settings(inner.problem)
     if settings is None or deadline.expired():
         return None
-    solver = Solver(replace(inner.problem, cost=np.zeros(len(inner.columns))), settings=settings)
+    problem = inner.tightened(margin) if margin else inner.problem
+    solver = Solver(replace(problem, cost=np.zeros(len(inner.columns))), settings=settings)
     outcome = solver.solve(deadline)
+    if margin and outcome.status == "infeasible":
+        solver.set_sides(inner.problem.row_lower, inner.problem.row_upper)
+        outcome = solver.solve(deadline)
     if outcome.status == "optimal" and outcome.point is not None:
         return as_slater_point(inner, outcome.point, np.inf)
     if outcome.status != "infeasible":
@@ -173,6 +197,11 @@ def _any_point(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoi
     ray = solver.infeasibility_ray(deadline)
     lower = 0.0 if ray is None else xi_min.multiplier_limit(inner, ray, _CANCELLED)
     return XiRange(max(inner.xi, lower), multipliers=ray)
+
+
+def _blocked(model: Model, widest: InnerSet, known: XiRange, rows: Indices) -> Location:
+    names = tuple(model.row_names[row] for row in rows.tolist())
+    return Location(False, widest, xi_range=XiRange(max(known.lower, LARGEST_XI)), blocking_rows=names)
 
 
 def _confirmed(model: Model, location: Location, deadline: Deadline) -> Location:
@@ -188,12 +217,12 @@ def _confirmed(model: Model, location: Location, deadline: Deadline) -> Location
     return replace(location, granular=True, witness=witness, xi_range=xi_range, warnings=warnings)
 
 
-def _blamed(model: Model, inner: InnerSet, multipliers: Floats | None) -> tuple[str, ...]:
+def _certificate_rows(model: Model, inner: InnerSet, multipliers: Floats | None) -> tuple[str, ...]:
     """The rows of a certificate, the heaviest first."""
     if multipliers is None:
         return ()
     weights = np.abs(multipliers) * inner.row_norms
-    rows = np.flatnonzero(weights > _BLAME_SHARE * weights.max(initial=0.0))
+    rows = np.flatnonzero(weights > _LEAST_WEIGHT * weights.max(initial=0.0))
     return tuple(model.row_names[row] for row in inner.rows[rows[np.argsort(-weights[rows], kind="stable")]].tolist())
 
 

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from milpround_cli.sparse import Floats
+from milpround_cli.core.sparse import Floats
 
 CheckStatus = Literal["granular", "not_granular", "undecided"]
+# With logical constraints, an answer is about the rows and bounds alone.
+Coverage = Literal["model", "linear_part"]
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,4 @@ class CheckResult:
     witness: Floats | None = None  # the verified rounding of a point of the inner set
     witness_objective: float | None = None
     warnings: tuple[str, ...] = ()
+    covers: Coverage = "model"

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.lp import Outcome, Solver
-from milpround_cli.model import Problem
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.lp.highs import Outcome, Solver
 from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.elastic import ElasticLp, elastic_lp
 from milpround_cli.rounding.inner_set import InnerSet
-from milpround_cli.rounding.widened import Widened, widen
-from milpround_cli.sparse import Floats, Mask
 
 # What an LP solver's point may miss a row by.
 TOLERANCE = 1e-7
@@ -51,10 +51,9 @@ def as_slater_point(inner: InnerSet, point: Floats, tolerance: float = TOLERANCE
 
 def slack_limit(inner: InnerSet) -> float:
     """No point has more slack than this, since one row alone allows no more."""
-    problem, reduction = inner.problem, inner.reduction
-    least, most = reduction.activity_range
-    reach = (inner.xi - 0.5) * reduction.rho
-    room = np.minimum(problem.row_upper - least, most - problem.row_lower) + reach
+    problem = inner.problem
+    least, most = inner.activity_range
+    room = np.minimum(problem.row_upper - least, most - problem.row_lower)
     room = np.minimum(room, (problem.row_upper - problem.row_lower) / 2) / inner.row_norms
     return float(room[~is_equality(problem)].min(initial=math.inf))
 
@@ -66,15 +65,15 @@ def cheap_slater_point(inner: InnerSet) -> SlaterPoint | None:
     problem = inner.problem
     lower, upper = _finite_box(problem)
     best, best_slack = lower, -math.inf
-    escape = _escape(inner)
+    ray = _slack_ray(inner)
     for corner in _corners(inner, lower, upper):
-        candidate = _escaped(inner, corner, escape)
+        candidate = _along_ray(inner, corner, ray)
         slack = _least_slack(inner, problem.matrix.times(candidate))
         if slack > best_slack:
             best, best_slack = candidate, slack
         if slack >= (1 - 1e-9) * slack_limit(inner):
             return as_slater_point(inner, best, _NO_SLACK)
-    centre = _escaped(inner, (lower + upper) / 2, escape)
+    centre = _along_ray(inner, (lower + upper) / 2, ray)
     return as_slater_point(inner, _best_between(inner, best, centre), _NO_SLACK)
 
 
@@ -95,7 +94,7 @@ def wide_point_by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) ->
     first_order = effort.first_order_for(inner.problem)
     if first_order is None or deadline.expired():
         return Outcome("stopped")
-    widened = _slack_problem(inner)
+    elastic = _slack_problem(inner)
     best: list[SlaterPoint] = []
 
     def has_stalled(point: Floats) -> bool:
@@ -107,11 +106,11 @@ def wide_point_by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) ->
             best[:] = [found]
         return is_close
 
-    outcome = first_order(widened.problem, deadline, work=effort.work, tolerance=1e-6, accept=has_stalled)
+    outcome = first_order(elastic.problem, deadline, work=effort.work, tolerance=1e-6, accept=has_stalled)
     if outcome.point is None or outcome.multipliers is None:
         return Outcome("stopped")
     has_stalled(outcome.point)
-    return Outcome("stopped", best[0].point if best else outcome.point[:-1], widened.fold(outcome.multipliers))
+    return Outcome("stopped", best[0].point if best else outcome.point[:-1], elastic.fold(outcome.multipliers))
 
 
 def pull_inside(inner: InnerSet, slater: SlaterPoint, point: Floats) -> Floats:
@@ -133,10 +132,10 @@ def _slack_cap(inner: InnerSet) -> float:
     return 2 * max(limit, 0.0) + TOLERANCE if math.isfinite(limit) else 1.0
 
 
-def _slack_problem(inner: InnerSet) -> Widened:
+def _slack_problem(inner: InnerSet) -> ElasticLp:
     """max s, where each inequality at unit norm keeps the slack s."""
     rates = np.where(is_equality(inner.problem), 0.0, -inner.row_norms)
-    return widen(inner.problem, rates, cost=-1.0, lower=-math.inf, upper=_slack_cap(inner))
+    return elastic_lp(inner.problem, rates, cost=-1.0, lower=-math.inf, upper=_slack_cap(inner))
 
 
 def _finite_box(problem: Problem) -> tuple[Floats, Floats]:
@@ -147,39 +146,39 @@ def _finite_box(problem: Problem) -> tuple[Floats, Floats]:
     )
 
 
-def _pull(inner: InnerSet) -> Floats:
+def _column_pressure(inner: InnerSet) -> Floats:
     """Positive for a column whose rise takes more slack from the rows than it gives."""
     problem = inner.problem
-    pressure = (np.isfinite(problem.row_upper) * 1.0 - np.isfinite(problem.row_lower)) / inner.row_norms
-    return problem.matrix.transposed_times(pressure)
+    signs = (np.isfinite(problem.row_upper) * 1.0 - np.isfinite(problem.row_lower)) / inner.row_norms
+    return problem.matrix.transposed_times(signs)
 
 
-def _escape(inner: InnerSet) -> Floats | None:
+def _slack_ray(inner: InnerSet) -> Floats | None:
     """A direction toward infinite bounds that gives slack to each row it touches, as that of a penalty column does."""
     problem = inner.problem
     if np.isfinite(problem.lower).all() and np.isfinite(problem.upper).all():
         return None
-    pull = _pull(inner)
+    pressure = _column_pressure(inner)
     sizes = problem.matrix.with_values(np.abs(problem.matrix.by_column.values)).transposed_times(1 / inner.row_norms)
-    is_free = np.isinf(np.where(pull > 0, problem.lower, problem.upper)) & (np.abs(pull) > (1 - 1e-12) * sizes)
-    return -np.sign(pull) * is_free if is_free.any() else None
+    is_free = np.isinf(np.where(pressure > 0, problem.lower, problem.upper)) & (np.abs(pressure) > (1 - 1e-12) * sizes)
+    return -np.sign(pressure) * is_free if is_free.any() else None
 
 
-def _escaped(inner: InnerSet, point: Floats, escape: Floats | None) -> Floats:
+def _along_ray(inner: InnerSet, point: Floats, ray: Floats | None) -> Floats:
     """Go so far that the rows which gain have as much slack as the others can have."""
-    if escape is None:
+    if ray is None:
         return point
     matrix = inner.problem.matrix
-    gains = np.abs(matrix.times(escape)) / inner.row_norms
+    gains = np.abs(matrix.times(ray)) / inner.row_norms
     shortfalls = min(_slack_cap(inner), slack_limit(inner)) - row_slacks(inner, matrix.times(point))
-    return point + escape * (shortfalls[gains > 0] / gains[gains > 0]).max(initial=0.0)
+    return point + ray * (shortfalls[gains > 0] / gains[gains > 0]).max(initial=0.0)
 
 
 def _corners(inner: InnerSet, lower: Floats, upper: Floats) -> Iterator[Floats]:
     problem = inner.problem
-    pull = _pull(inner)
+    pressure = _column_pressure(inner)
     # A column that no row pulls is free to be cheap.
-    yield np.where(np.where(pull == 0, problem.cost, pull) >= 0, lower, upper)
+    yield np.where(np.where(pressure == 0, problem.cost, pressure) >= 0, lower, upper)
     yield lower
     yield upper
     yield np.clip(0.0, lower, upper)

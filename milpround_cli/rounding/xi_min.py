@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.lp import Solver
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.sparse import Floats
+from milpround_cli.lp.highs import Solver
+from milpround_cli.proof.lagrangian import admissible, lagrangian
 from milpround_cli.rounding.effort import MOST_ITERATIONS, Effort
+from milpround_cli.rounding.elastic import elastic_lp
 from milpround_cli.rounding.inner_set import InnerSet
-from milpround_cli.rounding.lagrangian import admissible, lagrangian
 from milpround_cli.rounding.slater import (
     as_slater_point,
     cheap_slater_point,
     wide_point_by_agents,
 )
-from milpround_cli.rounding.widened import widen
-from milpround_cli.sparse import Floats
 
 _CLOSED = 1e-9
 _NO_EXCESS = 1e-11
@@ -131,22 +131,24 @@ def by_simplex(
     solver = None
     for _ in range(_NEWTON_STEPS):
         trial = inner.at(known.lower)
-        widened = widen(trial.problem, inner.reduction.rho + inner.reduction.omega, cost=1.0, lower=0.0, upper=math.inf)
-        solver = solver or Solver(widened.problem, settings=_TIGHT)
-        solver.set_box(widened.problem.lower, widened.problem.upper)
-        solver.set_sides(widened.problem.row_lower, widened.problem.row_upper)
+        elastic = elastic_lp(
+            trial.problem, inner.reduction.rho + inner.reduction.omega, cost=1.0, lower=0.0, upper=math.inf
+        )
+        solver = solver or Solver(elastic.problem, settings=_TIGHT)
+        solver.set_box(elastic.problem.lower, elastic.problem.upper)
+        solver.set_sides(elastic.problem.row_lower, elastic.problem.row_upper)
         solver.configure({"simplex_iteration_limit": iterations})
         outcome = solver.solve(deadline)
         iterations -= outcome.iterations
         if outcome.status == "infeasible":
             ray = solver.infeasibility_ray(deadline)
-            return XiRange(math.inf, math.inf, None, None if ray is None else widened.fold(ray))
+            return XiRange(math.inf, math.inf, None, None if ray is None else elastic.fold(ray))
         if outcome.status != "optimal" or outcome.point is None or outcome.multipliers is None:
             break
-        excess, multipliers = float(outcome.point[-1]), widened.fold(outcome.multipliers)
+        excess, multipliers = float(outcome.point[-1]), elastic.fold(outcome.multipliers)
         if excess <= _NO_EXCESS:
             return XiRange(trial.xi, trial.xi, outcome.point[:-1], known.multipliers)
-        slope = _slope(inner, widened.fold(np.abs(outcome.multipliers)), multipliers)
+        slope = _slope(inner, elastic.fold(np.abs(outcome.multipliers)), multipliers)
         if slope <= _NO_EXCESS:
             return XiRange(math.inf, math.inf, None, multipliers)
         known = known.joined(XiRange(trial.xi + excess / slope, multipliers=multipliers))

@@ -1,1 +1,1 @@
-"""The stages of `solve --method auto` that search: quick start, dives, local search and polish."""
+"""The primal heuristics of `solve --method auto`."""

@@ -1,72 +1,67 @@
-"""The best values of the continuous columns, once the integer columns have theirs."""
+"""The best values of the continuous columns, once a dive has fixed the integer columns."""
 
-from dataclasses import replace
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from milpround_cli.lp import Outcome
-from milpround_cli.model import Problem
-from milpround_cli.search._domain import Domain
-from milpround_cli.search.clock import Clock
-from milpround_cli.search.reductions import Selection
-from milpround_cli.search.simplex import Simplex
-from milpround_cli.sparse import Floats
+from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Floats
+from milpround_cli.lp.highs import Outcome
+from milpround_cli.propagation._domain import Domain
+from milpround_cli.search.guides.polishing import polished_point
+from milpround_cli.search.schedule.clock import Clock
+from milpround_cli.search.simplex import run_within
+from milpround_cli.search.tuning import INTERIOR_ROWS, POLISHING_UNITS, WARM_NONZEROS
+from milpround_cli.transform.continuous import ContinuousLp
 
-# On larger LPs, HiGHS's presolve saves more than the last basis does.
-_WARM_NONZEROS = 20_000
-# With more rows, the interior point method seldom wins.
-_INTERIOR_ROWS = 15_000
+if TYPE_CHECKING:
+    from milpround_cli.search.guides.first_order import FirstOrder
 
 
 class Completion:
     def __init__(self, problem: Problem, clock: Clock) -> None:
-        self._clock = clock
-        self._units = 0.4
-        self._timeouts = 0
-        self._is_interior = False
-        self._was_infeasible = False
-        self._problem = problem
-        by_column = problem.matrix.by_column
-        self._rows = np.zeros(problem.row_count, dtype=bool)
-        self._rows[by_column.indices[np.repeat(~problem.is_integer, by_column.lengths())]] = True
-        self._selection = Selection(problem, self._rows, ~problem.is_integer, np.zeros(problem.column_count))
-        rest = self._selection.reduced()
-        self._simplex = Simplex(rest)
-        self._is_warm = rest.matrix.nonzeros <= _WARM_NONZEROS
+        self._problem, self._clock, self._lp = problem, clock, ContinuousLp(problem)
+        self._units, self._timeouts = 0.4, 0
+        self._is_interior = self._was_infeasible = self._was_stopped = False
+        self._has_polishing_failed = False
+        self.first_order: FirstOrder | None = None  # the relaxation's, once that has run
 
     def solve(self, point: Floats, domain: Domain) -> Outcome:
-        """The LP's outcome in the whole problem's terms. Rows without a continuous column are not looked at.
+        """Where the LP is too large for HiGHS, the outcome is "stopped", perhaps with a feasible point."""
+        if not self._was_stopped or self.first_order is None or self._has_polishing_failed:
+            outcome = self.solve_exactly(point, domain)
+            if not self._was_stopped:
+                return outcome
+        if self.first_order is None:
+            return Outcome("stopped")
+        part = self._problem.tightened(point, point, self._problem.is_integer)
+        polished = polished_point(self.first_order, part, self._clock.budget(POLISHING_UNITS))
+        self._has_polishing_failed = polished is None
+        return Outcome("stopped", polished)
 
-        `domain` has propagated the point's integers.
+    def solve_exactly(self, point: Floats, domain: Domain) -> Outcome:
+        """The LP's outcome, with a ray as its multipliers if it is infeasible. `domain` has propagated the integers.
 
         A dive that has come this far deserves its LP, so the budget is not the dive's. Each time that it runs out,
         it grows, and simplex and the interior point method take turns.
         """
-        problem, budget = self._problem, self._clock.budget(self._units)
-        integers = np.where(problem.is_integer, point, 0.0)
-        shift = problem.matrix.times(integers)
-        self._simplex.set_sides((problem.row_lower - shift)[self._rows], (problem.row_upper - shift)[self._rows])
-        if not self._is_warm:
+        problem, lp, solver, budget = self._problem, self._lp, self._lp.solver, self._clock.budget(self._units)
+        if solver.problem.matrix.nonzeros > WARM_NONZEROS:
             # With the propagated bounds, HiGHS's presolve can drop most of a large LP.
-            (lower, upper), columns = domain.box(), self._selection.columns
-            self._simplex.set_box(np.maximum(lower, problem.lower)[columns], np.minimum(upper, problem.upper)[columns])
-        # The next ray comes soonest from the basis of the last.
-        if not self._is_warm and not self._was_infeasible:
-            self._simplex.set_basis(None)
-        outcome = self._simplex.run(budget)
-        self._was_infeasible = outcome.status == "infeasible"
-        if outcome.status == "stopped":
-            self._units, self._timeouts = max(3.0, 1.5 * self._units), self._timeouts + 1
-            self._is_interior = bool((self._timeouts + (np.count_nonzero(self._rows) > _INTERIOR_ROWS)) % 2)
-            self._simplex.configure({"solver": "ipm" if self._is_interior else "simplex"})
-        if outcome.status == "infeasible":
-            # The interior point method leaves no ray, and simplex has proved too slow to find one.
-            ray = None if self._is_interior else self._simplex.infeasibility_ray(budget.deadline())
-            return Outcome("infeasible", None, None if ray is None else self._selection.restore_multipliers(ray))
-        if outcome.status != "optimal" or outcome.point is None or outcome.multipliers is None:
-            return Outcome("stopped")
-        return replace(
-            outcome,
-            point=integers + self._selection.restore(outcome.point),
-            multipliers=self._selection.restore_multipliers(outcome.multipliers),
-        )
+            lower, upper = domain.box()
+            solver.set_box(lp.project(np.maximum(lower, problem.lower)), lp.project(np.minimum(upper, problem.upper)))
+            # The next ray comes soonest from the basis of the last.
+            if not self._was_infeasible:
+                solver.set_basis(None)
+        outcome = run_within(budget, solver, partial(lp.solve, point))
+        self._was_infeasible, self._was_stopped = outcome.status == "infeasible", outcome.status == "stopped"
+        if self._was_stopped:
+            self._units, self._timeouts = 2 * self._units, self._timeouts + 1
+            self._is_interior = bool((self._timeouts + (solver.problem.row_count > INTERIOR_ROWS)) % 2)
+            solver.configure({"solver": "ipm" if self._is_interior else "simplex"})
+        # The interior point method leaves no ray, and simplex has proved too slow to find one.
+        ray = solver.infeasibility_ray(budget.deadline()) if self._was_infeasible and not self._is_interior else None
+        return outcome if ray is None else Outcome("infeasible", None, lp.restore_multipliers(ray))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from milpround_cli.model import Problem
+from milpround_cli.core.model import Problem
 
 
 def objective_step(problem: Problem) -> float:

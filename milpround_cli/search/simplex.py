@@ -1,29 +1,34 @@
 """LPs within a budget, and what their answers teach a dive."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from milpround_cli.lp import Outcome, Settings, Solver
-from milpround_cli.model import Problem
-from milpround_cli.search._conflicts import LearningDomain
-from milpround_cli.search.clock import Budget
-from milpround_cli.sparse import Floats
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Floats
+from milpround_cli.lp.highs import Outcome, Solver, iteration_work
+from milpround_cli.propagation._conflicts import LearningDomain
+from milpround_cli.search.schedule.clock import Budget
 
 
-def iteration_work(problem: Problem) -> float:
-    """About what one simplex iteration costs, in the kernels' unit."""
-    return 1000 + 0.5 * (problem.row_count + problem.column_count) + 0.1 * problem.matrix.nonzeros
+def simplex_seconds(problem: Problem, basic_columns: int) -> float:
+    """About how long a solve from scratch takes."""
+    return 6e-9 * basic_columns * problem.row_count + 3e-7 * problem.matrix.nonzeros
+
+
+def run_within(budget: Budget, solver: Solver, solve: Callable[[Deadline], Outcome]) -> Outcome:
+    """Call `solve`, which uses `solver`, and charge the clock for it."""
+    work = iteration_work(solver.problem)
+    solver.configure({"simplex_iteration_limit": budget.count(work), "ipm_iteration_limit": 200})
+    outcome = solve(budget.deadline())
+    budget.clock.charge(80_000 + (20 + outcome.iterations) * work)
+    return outcome
 
 
 class Simplex(Solver):
-    def __init__(self, problem: Problem, settings: Settings | None = None) -> None:
-        super().__init__(problem, settings=settings)
-        self._iteration_work = iteration_work(problem)
-
     def run(self, budget: Budget) -> Outcome:
-        self.configure({"simplex_iteration_limit": budget.count(self._iteration_work), "ipm_iteration_limit": 200})
-        outcome = self.solve(budget.deadline())
-        budget.clock.charge(80_000 + (20 + outcome.iterations) * self._iteration_work)
-        return outcome
+        return run_within(budget, self, self.solve)
 
 
 def refute(domain: LearningDomain, problem: Problem, multipliers: Floats | None, cutoff: float | None = None) -> None:

@@ -2,26 +2,36 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from milpround_cli.model import Problem
-from milpround_cli.search._diver import Diver
-from milpround_cli.search.clock import Clock
+from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Floats, Indices
+from milpround_cli.propagation._diver import Diver
+from milpround_cli.search import tuning
 from milpround_cli.search.completion import Completion
 from milpround_cli.search.objective import objective_step
-from milpround_cli.search.presolve import HUGE_NONZEROS, locks
-from milpround_cli.sparse import Floats, Indices
+from milpround_cli.search.pool import Pool
+from milpround_cli.search.schedule.clock import Clock
+from milpround_cli.search.structure import Blocks, find_blocks
+from milpround_cli.transform.presolvers.dual_fixing import locks
+from milpround_cli.transform.presolvers.propagation import HUGE_NONZEROS
 
-# Takes a point and the stage that found it, and answers whether the verifier has passed it.
-Delivery = Callable[[Floats, str], bool]
+# Takes a point, and answers whether the verifier has passed it.
+Delivery = Callable[[Floats], bool]
+
+
+class Rounding(NamedTuple):
+    point: Floats
+    violated_rows: int
 
 
 class Workspace:
     def __init__(self, problem: Problem, deliver: Delivery, clock: Clock, seed: int) -> None:
         self.problem = problem
+        self.for_propagation = problem  # the same points, perhaps with more rows
         self.clock = clock
         self.seed = seed
         self.integers: Indices = np.flatnonzero(problem.is_integer).astype(np.int32)
@@ -31,9 +41,15 @@ class Workspace:
         self.objective = math.inf
         self.is_completed = False  # an LP has chosen the best point's continuous values
         self.guide: Floats | None = None  # a point of the LP relaxation, perhaps rough
+        self.inner_guide: Floats | None = None  # the first-order point that a vertex has replaced: it favours no tie
+        self.multipliers: Floats | None = None
         self.reduced_costs: Floats | None = None
-        self.near_miss: Floats | None = None
+        self.slacks: Indices = self.integers[:0]  # of an elastic problem: the columns that stand for violations
+        self.near_miss: Floats | None = None  # where the last local search has ended
+        self.rounding: Rounding | None = None
         self.is_exhausted = False  # within floating point, nothing better is left
+        self.is_solved_by_highs = False
+        self.pool = Pool(self.integers)
         self._step = objective_step(problem)
         self.deliver = deliver
 
@@ -46,17 +62,21 @@ class Workspace:
         return locks(self.problem)
 
     @cached_property
+    def blocks(self) -> Blocks | None:
+        return find_blocks(self.problem)
+
+    @cached_property
     def completion(self) -> Completion:
         return Completion(self.problem, self.clock)
 
     @cached_property
     def free_diver(self) -> Diver:
         """It knows no cutoff, so it can follow any point."""
-        return Diver(self.problem)
+        return Diver(self.for_propagation)
 
     @cached_property
     def _strict_diver(self) -> Diver:
-        return Diver(self.problem)
+        return Diver(self.for_propagation)
 
     def strict_diver(self) -> Diver:
         """Back at its root, and looking only for better points."""
@@ -79,25 +99,44 @@ class Workspace:
             return math.inf
         return self.objective - self.problem.constant - max(self.least_gain, 1e-6 * abs(self.objective))
 
+    def follow(self, leader: "Workspace") -> None:
+        if leader.problem is self.problem:
+            self.multipliers, self.reduced_costs = leader.multipliers, leader.reduced_costs
+            self.guide, self.pool = leader.guide, leader.pool
+
+    def used_slacks(self) -> Indices:
+        return self.slacks if self.point is None else self.slacks[self.point[self.slacks] > tuning.UNUSED_SLACK]
+
+    def violation(self) -> float:
+        """What the best point pays for its slacks."""
+        used = self.used_slacks()
+        return 0.0 if self.point is None else float(self.problem.cost[used] @ self.point[used])
+
+    def is_worth_mending(self, objective: float) -> bool:
+        return self.point is None or self.objective - objective > tuning.LEAST_LEAD_TO_MEND * abs(self.objective)
+
+    def wants_rounding(self, violated_rows: int, objective: float) -> bool:
+        """Whether the elastic repair would rather have such a point than the one that is kept for it."""
+        most = tuning.MOST_ROWS_TO_MEND[self.point is not None]
+        most = most if self.rounding is None else self.rounding.violated_rows - 1
+        return 0 < violated_rows <= most and not self.is_huge and self.is_worth_mending(objective)
+
     def inside(self, point: Floats) -> Floats:
         """The nearest point of the box with whole integers."""
         return np.clip(self.problem.rounded(point), self.problem.lower, self.problem.upper)
 
     def within(self, diver: Diver) -> Problem:
         """The problem with a dive's bounds on its integer columns."""
-        problem, (lower, upper) = self.problem, diver.box()
-        return replace(
-            problem,
-            lower=np.where(problem.is_integer, np.maximum(lower, problem.lower), problem.lower),
-            upper=np.where(problem.is_integer, np.minimum(upper, problem.upper), problem.upper),
-        )
+        return self.problem.tightened(*diver.box(), self.problem.is_integer)
 
-    def offer(self, point: Floats, stage: str, *, is_completed: bool = False) -> bool:
+    def offer(self, point: Floats, *, is_completed: bool = False) -> bool:
         """Hand in a point that looks feasible. True if it is the new best."""
         point = self.inside(point)
         self.clock.charge(4 * self.problem.matrix.nonzeros + 40_000)
         is_better = self.problem.objective(point) < self.objective - 1e-9 * abs(self.problem.objective(point))
-        if not is_better or not self.deliver(point, stage):
+        if not self.is_huge:
+            self.pool.add(self.problem.objective(point), point)
+        if not is_better or not self.deliver(point):
             return False
         self.adopt(point)
         self.is_completed = is_completed
@@ -107,3 +146,11 @@ class Workspace:
         """Take a feasible point from elsewhere, if it is better."""
         if self.problem.objective(point) < self.objective:
             self.point, self.objective, self.is_completed = point, self.problem.objective(point), False
+            if self.rounding is not None and not self.is_worth_mending(self.problem.objective(self.rounding.point)):
+                self.rounding = None
+
+    def drift_to(self, point: Floats) -> None:
+        """Take a feasible point that is as good as the best, so that the other heuristics start from somewhere new."""
+        point = self.inside(point)
+        if abs(self.problem.objective(point) - self.objective) <= 1e-9 * abs(self.objective):
+            self.point = point

@@ -1,5 +1,5 @@
-from milpround_cli.formats._numbers import ExactView
-from milpround_cli.sparse import Floats, Indices, Mask
+from milpround_cli.core.sparse import Floats, Indices, Mask
+from milpround_cli.formats.text._numbers import ExactView
 from milpround_cli.verify.rules import Rule
 
 def row_sums(starts: Indices, indices: Indices, entries: ExactView, point: ExactView, row_count: int) -> Floats: ...
@@ -7,6 +7,9 @@ def terms_of_rows(
     starts: Indices, indices: Indices, point: Floats, places: Indices, count: int
 ) -> tuple[Indices, Indices, Indices]: ...
 def exact_objective(cost: ExactView, point: ExactView, start: int, stop: int) -> tuple[int, int]: ...
+def exact_activities(
+    terms: tuple[Indices, Indices, Indices], entries: ExactView, point: ExactView, start: int, stop: int
+) -> list[tuple[int, int]]: ...
 
 class Judge:
     def __init__(

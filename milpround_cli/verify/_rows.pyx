@@ -5,7 +5,7 @@ from libc.float cimport DBL_EPSILON, DBL_MIN
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 
-from milpround_cli.formats._numbers cimport ExactView
+from milpround_cli.formats.text._numbers cimport ExactView
 
 import numpy as np
 
@@ -189,6 +189,21 @@ def exact_objective(ExactView cost not None, ExactView point not None, Py_ssize_
             total.add_product(cost, column, point, column)
     total.settle()
     return total.mantissa, total.exponent
+
+
+def exact_activities(terms, ExactView entries not None, ExactView point not None, Py_ssize_t start, Py_ssize_t stop):
+    """A slice of the rows of `terms_of_rows`, each as a mantissa and an exponent."""
+    cdef const int[::1] starts = terms[0], positions = terms[1], columns = terms[2]
+    cdef Total total = Total()
+    cdef Py_ssize_t place, term
+    activities = []
+    for place in range(start, stop):
+        total.clear()
+        for term in range(starts[place], starts[place + 1]):
+            total.add_product(entries, positions[term], point, columns[term])
+        total.settle()
+        activities.append((total.mantissa, total.exponent))
+    return activities
 
 
 @cython.final

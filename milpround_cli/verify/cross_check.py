@@ -13,11 +13,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.formats.limits import quoted
-from milpround_cli.formats.source import Source
-from milpround_cli.model import Model
-from milpround_cli.sparse import Compressed, Floats, Mask
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Model
+from milpround_cli.core.sparse import Compressed, Floats, Mask
+from milpround_cli.formats.text.limits import quoted
+from milpround_cli.formats.text.source import Source
 from milpround_cli.verify import other_readers
 
 Status = Literal["agrees", "differs", "skipped", "failed"]
@@ -29,6 +29,7 @@ _STEPS_PER_SEARCH = 20
 _POLL_SECONDS = 0.05
 # Sums of the same decimals, as in a ranged row, may round differently in floats.
 _RELATIVE_TOLERANCE = 1e-14
+_NO_LOGIC = "it cannot read the logical constraints of this model"
 _PYSMPS_MISREADS = {
     "it ignores the objective's sense and OBJNAME": rb"^(OBJSENSE?|OBJNAME)\b",
     "it ignores RANGES": rb"^RANGES\s*\n[ \t]",
@@ -58,13 +59,17 @@ def cross_check(
             with plain.open("wb") as file:
                 file.writelines(source.chunks())
         reason = _why_not_pysmps(plain, model)
-        return (
-            SecondOpinion("pysmps", "skipped", (reason,)) if reason else _ask("pysmps", plain, model, deadline, False),
-            _ask("HiGHS", plain, model, deadline, compare_sense),
+        pysmps = (
+            SecondOpinion("pysmps", "skipped", (reason,)) if reason else _ask("pysmps", plain, model, deadline, False)
         )
+        if any(not constraint.kind.startswith("semi") for constraint in model.logic):
+            return pysmps, SecondOpinion("HiGHS", "skipped", (_NO_LOGIC,))
+        return pysmps, _ask("HiGHS", plain, model, deadline, compare_sense)
 
 
 def _why_not_pysmps(plain: Path, model: Model) -> str | None:
+    if model.logic:
+        return _NO_LOGIC
     if plain.suffix == ".lp":
         return "it has no reader for LP files"
     rows, columns = model.matrix.row_count, model.matrix.column_count

@@ -34,22 +34,25 @@ def read_with_highs(path: str) -> Reading:
 
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    # By default HiGHS drops tiny coefficients, refuses huge ones and takes 1e20 as infinite.
+    # By default HiGHS drops tiny coefficients and refuses huge ones.
     highs.setOptionValue("small_matrix_value", _HIGHS_SMALLEST_ENTRY)
-    for option in ("large_matrix_value", "infinite_bound", "infinite_cost"):
+    for option in ("large_matrix_value", "infinite_cost"):
         highs.setOptionValue(option, 1e30)
     if highs.readModel(path).name == "kError":
         raise ValueError("it refuses the file")
     highs.ensureColwise()
     lp = highs.getLp()
+    kinds = np.array([kind.name for kind in lp.integrality_] or ["kContinuous"] * lp.num_col_, dtype=str)
+    # Our bounds of a semi-continuous column span 0 too.
+    is_semi = np.isin(kinds, ("kSemiContinuous", "kSemiInteger"))
     return Reading(
         maximize=lp.sense_.name == "kMaximize",
         constant=lp.offset_,
         column_names=list(lp.col_names_),
         cost=np.array(lp.col_cost_),
-        lower=np.array(lp.col_lower_),
+        lower=np.where(is_semi, np.minimum(lp.col_lower_, 0), lp.col_lower_),
         upper=np.array(lp.col_upper_),
-        is_integer=np.array([int(kind) == 1 for kind in lp.integrality_] or [False] * lp.num_col_, dtype=bool),
+        is_integer=np.isin(kinds, ("kInteger", "kSemiInteger")),
         row_lower=np.array(lp.row_lower_),
         row_upper=np.array(lp.row_upper_),
         starts=np.array(lp.a_matrix_.start_, dtype=np.int32),
@@ -64,7 +67,7 @@ def read_with_pysmps(path: str) -> Reading:
     from pysmps.smps_loader import load_mps
 
     def widened(values: Any) -> Any:
-        return np.where(np.abs(values) >= 1e30, np.copysign(np.inf, values), values)
+        return np.where(np.abs(values) >= 1e20, np.copysign(np.inf, values), values)
 
     _, _, rows, names, kinds, senses, cost, dense, side_sets, sides, bound_sets, bounds = load_mps(path)
     side = widened(sides[side_sets[0]] if side_sets else np.zeros(len(rows)))

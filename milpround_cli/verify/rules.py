@@ -3,9 +3,11 @@
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 
-from milpround_cli.errors import InputError
-from milpround_cli.formats.limits import MAX_DIGITS, quoted
-from milpround_cli.records import dataclass
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.records import dataclass
+from milpround_cli.formats.text.limits import MAX_DIGITS, quoted
+
+Tolerance = Fraction | float | str
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ DEFAULT_RULE = Rule(Fraction(1, 10**6))
 MIPLIB_RULE = Rule(Fraction(1, 10**4), is_relative=True)
 
 
-def absolute_rule(tolerance: Fraction | float | str) -> Rule:
+def absolute_rule(tolerance: Tolerance) -> Rule:
     """A float stands for its shortest decimal, so 1e-6 is exactly a millionth."""
     if isinstance(tolerance, Fraction):
         if 0 <= tolerance <= 10**30:

@@ -1,33 +1,39 @@
 """The verdict on a solution, exact on the decimals of both files."""
 
 import math
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
 from fractions import Fraction
 from typing import Literal
 
 import numpy as np
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
-from milpround_cli.formats._numbers import ExactView
-from milpround_cli.formats.decimals import as_fraction
-from milpround_cli.formats.points import NoPoint, Solution, solution_from_point
-from milpround_cli.formats.slices import slices
-from milpround_cli.model import Model
-from milpround_cli.records import dataclass
-from milpround_cli.sparse import Floats
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.model import Model
+from milpround_cli.core.records import dataclass
+from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.formats.solutions.points import NoPoint, Solution, solution_from_point
+from milpround_cli.formats.text._numbers import ExactView
+from milpround_cli.formats.text.decimals import Listed, as_fraction
+from milpround_cli.formats.text.limits import NAMES_IN_A_MESSAGE, quoted, some_of
+from milpround_cli.formats.text.slices import slices
 from milpround_cli.verify import _rows
-from milpround_cli.verify.misses import CHECKS, Check, Kind
-from milpround_cli.verify.rules import DEFAULT_RULE, MIPLIB_RULE, Rule, absolute_rule
+from milpround_cli.verify.checks import BoundCheck, Checkable, IntegralityCheck, RowCheck, Violation, finite
+from milpround_cli.verify.rules import DEFAULT_RULE, MIPLIB_RULE, Rule, Tolerance, absolute_rule
 
 # Relative to the sum of the objective's terms: solvers print as few as eight digits.
 _OBJECTIVE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Violation:
-    kind: Kind
+class FilledIn:
+    """A column that the solution leaves out, and that is not 0."""
+
     name: str
-    amount: float
+    value: float
+    row: str | None  # the equality or function that determines it; None if its bounds fix it
 
 
 @dataclass(frozen=True)
@@ -42,28 +48,23 @@ class Verdict:
     passes_miplib: bool | None = None  # known only where an absolute tolerance is violated
     reason: str | None = None  # why there is no point
     warnings: tuple[str, ...] = ()
+    filled_in: tuple[FilledIn, ...] = ()  # the first of them
+    filled_count: int = 0
 
 
-@dataclass(frozen=True)
-class _Findings:
-    largest_miss: float
-    count: int
-    worst: list[Violation]
-
-
-def is_feasible(model: Model, point: Floats) -> bool:
-    """The verdict at the default tolerance on the very decimals that `solution_text` writes for `point`."""
+def is_feasible(model: Model, point: Floats, tolerance: Tolerance = DEFAULT_RULE.tolerance) -> bool:
+    """The verdict on the very decimals that `solution_text` writes for `point`."""
     if not np.isfinite(point).all():
         return False
-    solution = solution_from_point(model, point)
-    return all(check(model, solution, None).holds(DEFAULT_RULE) for check in CHECKS)
+    rule = absolute_rule(tolerance)
+    return all(check.holds(rule) for check in _checks(model, solution_from_point(model, point), None))
 
 
 def verify(
     model: Model,
     solution: Solution | NoPoint,
     *,
-    tolerance: Fraction | float | str = DEFAULT_RULE.tolerance,
+    tolerance: Tolerance = DEFAULT_RULE.tolerance,
     miplib: bool = False,
     limit: int = 20,
     deadline: Deadline | None = None,
@@ -74,60 +75,138 @@ def verify(
         return Verdict("no_point", reason=solution.reason)
     if solution.values.shape != model.cost.shape:
         raise InputError("the solution belongs to a model with another number of columns")
-    checks = [check(model, solution, deadline) for check in CHECKS]
-    findings = [_findings(check, rule, limit) for check in checks]
-    count = sum(found.count for found in findings)
-    worst = sorted((one for found in findings for one in found.worst), key=lambda violation: -violation.amount)
-    passes_miplib = all(check.holds(MIPLIB_RULE) for check in checks) if count and not miplib else None
-    objective = _objective(model, solution, deadline)
-    matches = _matches(model, solution, objective)
-    warnings = list(solution.warnings)
-    if matches is False:
+    judged = _Judged(model, solution, rule, limit, deadline)
+    origins: dict[int, str | None] = {}
+    if judged.count and not solution.is_named.all():
+        judged, origins = _completed(judged)
+    filled = [
+        FilledIn(model.column_names[column], float(judged.solution.values[column]), row)
+        for column, row in sorted(origins.items())[: max(limit, NAMES_IN_A_MESSAGE)]
+    ]
+    passes_miplib = all(check.holds(MIPLIB_RULE) for check in judged.checks) if judged.count and not miplib else None
+    warnings = [*solution.warnings, *_left_out_warnings(judged, filled, len(origins)), *_big_m_warnings(judged)]
+    if judged.objective_matches is False:
+        is_negated = _matches(model, judged.solution, -judged.objective)
         warnings.append(
-            f"the solution states the objective {solution.stated_objective:.15g}, but its values give {objective:.15g}"
+            f"the solution states the objective {solution.stated_objective:.15g}, "
+            f"but its values give {judged.objective:.15g}"
+            + ("; some writers save a maximisation as the minimisation of its negative" if is_negated else "")
         )
     if passes_miplib:
         warnings.append("the MIPLIB rule (--miplib) would pass this solution")
     return Verdict(
-        "violated" if count else "feasible",
-        objective=objective,
-        max_violation=max(found.largest_miss for found in findings),
-        violations=tuple(worst[:limit]),
-        violation_count=count,
+        "violated" if judged.count else "feasible",
+        objective=judged.objective,
+        max_violation=judged.max_violation,
+        violations=tuple(judged.worst),
+        violation_count=judged.count,
         stated_objective=solution.stated_objective,
-        objective_matches=matches,
+        objective_matches=judged.objective_matches,
         passes_miplib=passes_miplib,
         warnings=tuple(warnings),
+        filled_in=tuple(filled[:limit]),
+        filled_count=len(origins),
     )
 
 
-def _findings(check: Check, rule: Rule, limit: int) -> _Findings:
-    screening = check.screen(rule)
-    may_be_largest = screening.most >= screening.least.max(initial=0.0)
-    may_be_named = screening.is_violated & (
-        screening.most >= _kth_largest(screening.least[screening.is_violated], limit)
+class _Judged:
+    """One point with the findings of every check."""
+
+    def __init__(self, model: Model, solution: Solution, rule: Rule, limit: int, deadline: Deadline | None) -> None:
+        self.model, self.solution, self.rule, self.limit, self.deadline = model, solution, rule, limit, deadline
+        self.checks = list(_checks(model, solution, deadline))
+        findings = [check.findings(rule, limit) for check in self.checks]
+        self.count = sum(found.count for found in findings)
+        self.max_violation = max(found.max_violation for found in findings)
+        self.worst = sorted((one for found in findings for one in found.worst), key=lambda one: -one.amount)[:limit]
+        self.objective = _objective(model, solution, deadline)
+        self.objective_matches = _matches(model, solution, self.objective)
+
+
+def _completed(as_zeros: _Judged) -> tuple[_Judged, dict[int, str | None]]:
+    """A point that is violated with zeros in its left-out columns, judged with the values that the model gives them."""
+    from milpround_cli.verify.left_out import fill_in, helper_columns
+
+    model, given, rule, deadline = as_zeros.model, as_zeros.solution, as_zeros.rule, as_zeros.deadline
+    helpers = helper_columns(model, given)
+
+    def with_filled(*groups: Mask) -> tuple[_Judged, dict[int, str | None]]:
+        solution = given
+        origins: dict[int, str | None] = {}
+        for columns in groups:
+            solution, more = fill_in(model, solution, columns, rule.tolerance, deadline)
+            origins |= more
+        if origins:
+            return _Judged(model, solution, rule, as_zeros.limit, deadline), origins
+        same = copy(as_zeros)
+        same.solution = solution  # it knows which of the zeros the model asks for
+        return same, origins
+
+    plain, plain_origins = with_filled(helpers)
+    # A layout that lists only nonzeros has said that the other columns are 0, unless its objective says otherwise.
+    # So may a zero under a misspelled name.
+    says_zero = given.omits_zeros or given.has_unknown_zeros
+    if not plain.count or (says_zero and plain.objective_matches is not False):
+        return plain, plain_origins
+    full, origins = with_filled(~given.is_named, helpers)
+    means_zeros = (says_zero or plain.objective_matches) and not full.objective_matches
+    return (plain, plain_origins) if means_zeros or full.count > plain.count else (full, origins)
+
+
+def _left_out_warnings(judged: _Judged, filled: list[FilledIn], filled_count: int) -> Iterator[str]:
+    if filled:
+        values = [
+            f"{quoted(one.name)} = {one.value:.15g} ({'fixed' if one.row is None else f'by row {quoted(one.row)}'})"
+            for one in filled
+        ]
+        yield f"filled in from the model, since the solution leaves it out: {some_of(values, filled_count)}"
+    if judged.count and not judged.solution.omits_zeros and len(zeros := np.flatnonzero(~judged.solution.is_named)):
+        names = [quoted(judged.model.column_names[column]) for column in zeros[:NAMES_IN_A_MESSAGE].tolist()]
+        yield f"taken as 0, since the solution leaves it out: {some_of(names, len(zeros))}"
+    if judged.count and judged.model.logic and judged.solution.layout.startswith("docplex"):
+        yield (
+            "docplex does not save the columns that it adds for min, max, abs and if_then, so they are 0 here; "
+            "if the model has any, save the solution with model.get_cplex().solution.write(path)"
+        )
+
+
+@np.errstate(over="ignore")
+def _big_m_warnings(judged: _Judged) -> Iterator[str]:
+    """Name a row that holds only because an integer column is not quite whole."""
+    model, solution = judged.model, judged.solution
+    if judged.count:
+        return
+    offsets = np.where(model.is_integer, np.abs(solution.values - np.rint(solution.values)), 0.0)
+    if not offsets.any():
+        return
+    entries = model.matrix.by_column.values
+    largest_shift = offsets.sum() * max(entries.max(initial=0.0), -entries.min(initial=0.0))
+    if judged.max_violation + largest_shift < 0.99 * float(judged.rule.tolerance):
+        return
+    decimals = Listed.of(solution.decimals)
+    mantissas = np.where(offsets[: len(decimals.mantissas)] > 0, 0, decimals.mantissas)
+    rounded = replace(
+        solution,
+        values=model.problem.rounded(solution.values),
+        decimals=Listed(mantissas, decimals.exponents, decimals.long),
     )
-    is_chosen = screening.is_open | may_be_largest | may_be_named
-    items = screening.items[is_chosen]
-    judgement = check.judge(items, rule)
-    violated = np.flatnonzero(judgement.is_violated)
-    worst = violated[np.argsort(-judgement.amounts[violated], kind="stable")[:limit]]
-    return _Findings(
-        largest_miss=_finite(float(judgement.amounts.max(initial=0.0))),
-        count=len(violated) + int(np.count_nonzero(screening.is_violated & ~is_chosen)),
-        worst=[
-            Violation(check.kind, check.name(int(items[at])), _finite(float(judgement.amounts[at]))) for at in worst
-        ],
-    )
+    found = RowCheck(model, rounded, judged.deadline).findings(judged.rule, NAMES_IN_A_MESSAGE)
+    if found.count:
+        rows = [f"row {quoted(one.name)} by {one.amount:.6g}" for one in found.worst]
+        yield (
+            "this point passes only because integer columns are slightly off whole numbers, as a big M allows: "
+            f"with them rounded, it violates {some_of(rows, found.count)}"
+        )
 
 
-def _kth_largest(values: Floats, rank: int) -> float:
-    return float(np.partition(values, -rank)[-rank]) if 0 < rank <= len(values) else 0.0
+def _checks(model: Model, solution: Solution, deadline: Deadline | None) -> Iterator[Checkable]:
+    """The cheapest come first."""
+    for check in (BoundCheck, IntegralityCheck, RowCheck):
+        yield check(model, solution, deadline)
+    if model.logic:
+        from milpround_cli.verify.logic import logic_checks
 
-
-def _finite(value: float) -> float:
-    """Reports cannot hold an infinity, so the largest float stands for anything beyond it."""
-    return math.copysign(min(abs(value), float(np.finfo(np.float64).max)), value)
+        yield from logic_checks(model, solution, deadline)
 
 
 def _objective(model: Model, solution: Solution, deadline: Deadline | None) -> float:
@@ -138,7 +217,7 @@ def _objective(model: Model, solution: Solution, deadline: Deadline | None) -> f
     try:
         return float(total)
     except OverflowError:
-        return _finite(math.inf if total > 0 else -math.inf)
+        return finite(math.inf if total > 0 else -math.inf)
 
 
 @np.errstate(over="ignore")

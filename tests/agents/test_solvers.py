@@ -8,14 +8,14 @@ from granular_models import slater_models
 from support import INFINITY, highs_optimum, make_model
 from twins import random_lp
 
-from milpround_cli import generate
 from milpround_cli.agents.engines import start_agents
 from milpround_cli.agents.fast_solver import FastSolver
 from milpround_cli.agents.first_order import solve_first_order
 from milpround_cli.bounds.parameters import paper_parameters
 from milpround_cli.bounds.saddle import saddle_point
-from milpround_cli.deadline import Deadline
-from milpround_cli.options import AgentOptions
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.experiments import generators as generate
 
 SCHEDULES = {
     "lockstep": AgentOptions(),
@@ -149,3 +149,28 @@ def test_messages_count_both_directions():
         solver = FastSolver(problem, AgentOptions(5, 2, dual_period=period), 0)
         solver.advance(60, Deadline())
         assert (solver.summary().links, solver.summary().messages) == (10, 10 * expected)
+
+
+@BOTH_KERNELS
+def test_a_new_cost_keeps_the_iterates_and_is_solved(options):
+    problem = generate.packing(60).problem
+    solver = FastSolver(problem, options, 0)
+    solver.advance(200, Deadline())
+    point, multipliers = solver.primal(), solver.multipliers()
+    solver.set_cost(problem.cost[::-1])
+    assert np.array_equal(solver.primal(), point)
+    assert np.array_equal(solver.multipliers(), multipliers)
+    assert_solves(solver, replace(problem, cost=problem.cost[::-1]))
+
+
+@BOTH_KERNELS
+def test_a_start_at_the_optimum_stays_there(options):
+    problem = generate.packing(60).problem
+    optimum = solve_first_order(problem, Deadline(), tolerance=1e-10)
+    solver = FastSolver(problem, options, 0)
+    solver.start_from(optimum.point + 1000)
+    assert np.array_equal(solver.primal(), problem.upper)
+    solver.start_from(optimum.point, optimum.multipliers)
+    solver.advance(20, Deadline())
+    assert solver.residual() < 1e-2
+    assert_solves(solver, problem)

@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 from support import make_model
 from twins import HeldCopies, halpern, random_lp
 
-from milpround_cli import generate
-from milpround_cli.agents._lockstep import Lockstep
-from milpround_cli.agents._stale import DualAgents, Network, PrimalAgents
+from milpround_cli.agents.kernels._lockstep import Lockstep
+from milpround_cli.agents.kernels._stale import DualAgents, Network, PrimalAgents
 from milpround_cli.agents.rules import Steps
 from milpround_cli.agents.schedule import Schedule
 from milpround_cli.agents.sides import equilibrated
 from milpround_cli.agents.tiles import Tiles
 from milpround_cli.agents.wiring import Blocks, Wiring, equal_blocks
-from milpround_cli.deadline import Deadline
-from milpround_cli.options import AgentOptions
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.experiments import generators as generate
 
 seeds = st.integers(0, 10**6)
 rates = st.sampled_from([1.0, 0.75, 0.5, 0.1])

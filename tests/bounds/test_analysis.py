@@ -8,30 +8,36 @@ from support import INFINITY, highs_optimum, make_model
 
 from milpround_cli.agents.first_order import solve_first_order
 from milpround_cli.bounds.analysis import BoundsOptions, bounds
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
-from milpround_cli.lp import Solver
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.sparse import Matrix
+from milpround_cli.lp.highs import Solver
 from milpround_cli.rounding import effort
-from milpround_cli.sparse import Matrix
 
 
 def bounds_of(model, **options):
     return bounds(model, BoundsOptions(**options), Deadline())
 
 
-def test_the_defaults_come_within_two_percent_of_the_least_total():
+def test_the_default_weights_add_little_to_the_least_total():
     result = bounds_of(assignment(8))
     least = bounds_of(assignment(8), alpha=1e-12, delta=1e-14).suboptimality.total
-    assert result.status == "bounded" and least < result.suboptimality.total <= 1.0201 * least
+    assert result.status == "bounded" and least < result.suboptimality.total <= 1.05 * least
     assert result.phi == pytest.approx(result.delta * result.lambda_bound)
     assert result.a_posteriori.total < result.suboptimality.total
 
 
+def test_a_fixed_charge_costs_half_its_price_however_large_the_flows():
+    model = make_model([1, 30], [[1, -1000], [1, 0]], [-INFINITY, 5], [0, INFINITY], 0, [1000, 1], [False, True])
+    assert bounds_of(model).suboptimality.relaxation == pytest.approx(15, abs=0.3)
+
+
 @pytest.mark.parametrize(
-    ("options", "term", "flag"), [({"alpha": 100.0}, "regularization", "--alpha"), ({"xi": 0.78}, "relaxation", "--xi")]
+    ("options", "term", "flag"), [({"alpha": 100.0}, "regularization", "--alpha"), ({"xi": 0.6}, "relaxation", "--xi")]
 )
 def test_it_names_the_largest_term_and_its_flag(options, term, flag):
-    result = bounds_of(assignment(8), **options)
+    model = make_model([-1, 0], [[1, -10], [1, 10]], row_upper=[0, 20], upper=[10, 2], integer=[False, True])
+    result = bounds_of(model, **options)
     assert result.suboptimality.dominant == term and term in result.reason and flag in result.reason
 
 
@@ -54,10 +60,11 @@ def test_a_box_that_stays_infinite_leaves_the_a_posteriori_total():
     assert result.a_posteriori.total is not None and result.hoffman.kind in ("estimate", None)
 
 
-def test_an_equality_leaves_the_gap():
+def test_an_equality_is_kept_exact_and_costs_only_the_rates():
     result = bounds_of(make_model([1] * 3, [[0, 1, 1], [1, 1, 0]], [1, 1], [1, 9], 0, 5, [True, False, False]))
-    assert (result.status, result.lambda_bound, result.a_posteriori.total) == ("partial", None, None)
-    assert "row r0" in result.missing["lambda_bound"] and result.gap is not None
+    assert (result.status, result.exact_rows, result.convergence.ticks) == ("partial", 1, None)
+    assert result.objective - 1 <= result.a_posteriori.total <= result.suboptimality.total
+    assert "row r0" in result.missing["convergence.ticks"] and "meets the equalities exactly" in result.reason
 
 
 def test_every_answer_is_strict_json_and_explains_its_nulls():

@@ -1,7 +1,5 @@
 """The counterexamples of docs/departures.md: in each the printed formula fails and ours holds."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from granular_models import parameters_of
@@ -10,8 +8,8 @@ from support import INFINITY, highs_optimum, make_model
 from milpround_cli.bounds.analysis import BoundsOptions, bounds
 from milpround_cli.bounds.parameters import beta_limit
 from milpround_cli.bounds.saddle import saddle_point
-from milpround_cli.deadline import Deadline
-from milpround_cli.generate import assignment
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.experiments.generators import assignment
 from milpround_cli.rounding.granularity import check
 
 
@@ -26,7 +24,7 @@ def test_the_printed_tightening_loosens():
     ours = parameters_of(model, alpha=0.01, delta=0.1)
     rounded = [
         ours.region.inner.rounded(saddle_point(parameters, Deadline()).point)[0]
-        for parameters in (ours, replace(ours, phi=-ours.phi))
+        for parameters in (ours, ours.with_phi(-ours.phi))
     ]
     assert rounded == [5, 6]
 

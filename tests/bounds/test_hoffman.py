@@ -7,7 +7,7 @@ from scipy.optimize import nnls
 from support import make_model
 
 from milpround_cli.bounds.hoffman import half_spaces, hoffman
-from milpround_cli.deadline import Deadline
+from milpround_cli.core.deadline import Deadline
 
 
 def distance(normals, limits, point):

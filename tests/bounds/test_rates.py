@@ -11,8 +11,8 @@ from milpround_cli.agents.engines import start_agents
 from milpround_cli.bounds.analysis import BoundsOptions, bounds
 from milpround_cli.bounds.rates import Rates, proof_beta
 from milpround_cli.bounds.saddle import saddle_point
-from milpround_cli.deadline import Deadline
-from milpround_cli.options import AgentOptions
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.options import AgentOptions
 
 DELAY = 4
 # Algorithm 1 to the letter: primal agents compute at random, and dual agents step every B ticks on fresh values.

@@ -10,7 +10,7 @@ from support import exact_violation, highs_optimum
 from milpround_cli.bounds.analysis import BoundsOptions, bounds
 from milpround_cli.bounds.parameters import matrix_norm
 from milpround_cli.bounds.saddle import saddle_point
-from milpround_cli.deadline import Deadline
+from milpround_cli.core.deadline import Deadline
 from milpround_cli.rounding.inner_set import inner_set
 from milpround_cli.rounding.slater import row_slacks
 

@@ -7,9 +7,9 @@ from commandline import ROOT, run, shell
 from hypothesis import given
 from hypothesis import strategies as st
 
-from milpround_cli.cli import app, parser
-from milpround_cli.cli.arguments import COMMANDS
-from milpround_cli.errors import InputError
+from milpround_cli.cli.parsing import app, parser
+from milpround_cli.cli.parsing.commands import COMMANDS
+from milpround_cli.core.errors import InputError
 from milpround_cli.version import VERSION
 
 PAGES = sorted((ROOT / "man").glob("*.1"))
@@ -62,6 +62,11 @@ def test_typer_takes_the_rarer_spellings():
         ("solve m --maximize --minimize", "contradict"),
         ("solve - --start -", "only once"),
         ("solve m --engine mpi --jobs 2", "cannot go with --jobs"),
+        ("solve m --latency 0.1", "needs --engine mpi"),
+        ("solve m --blocks atuo", "--blocks must be auto, runs or a .dec file that exists"),
+        ("solve m --tol 1e-999999", "--tol must be"),
+        ("solve m --expect optimal", "one of feasible, infeasible"),
+        ("check m --total-time-limit 0", "--total-time-limit must be a number above 0"),
         ("bounds m --alpha 0", "--alpha must be a number above 0"),
         ("verify - -", "only once"),
         ("verify m s --tol -1", "--tol must be a number of at least 0"),
@@ -117,6 +122,7 @@ def test_every_command_has_a_man_page_in_step_with_its_flags():
     for page in PAGES:
         text = page.read_text()
         assert updated(page) == text, "run `make man`"
+        assert ".SH OPTIONS" in text
         assert ".SH EXAMPLES" in text
         assert ".SH EXIT STATUS" in text
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from commandline import GOOD, NOT_GRANULAR, finish, parse_reports, run, start, wait_for, write_files
 
-from milpround_cli.cli.placement import FileNames
-from milpround_cli.cores import share_of_cores
+from milpround_cli.cli.running.placement import FileNames
+from milpround_cli.core.cores import share_of_cores
 from milpround_cli.formats.reports import batch_exit_code
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc")

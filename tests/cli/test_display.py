@@ -12,9 +12,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from milpround_cli import model_from_arrays
-from milpround_cli.cli.publisher import nonzeros_as_json
-from milpround_cli.cli.terminal import printable
-from milpround_cli.formats.solutions import solution_text
+from milpround_cli.cli.reporting.terminal import printable
+from milpround_cli.cli.running.publisher import nonzeros_as_json
+from milpround_cli.formats.solutions.files import solution_text
 
 ROW = "\x1b[2J[red]<&]]>\u202e\x07"
 HOSTILE = f"NAME\nROWS\n N obj\n G {ROW}\nCOLUMNS\n größe obj 1 {ROW} 1\nRHS\n rhs {ROW} 1\nENDATA\n"

@@ -14,8 +14,8 @@ import pytest
 from commandline import GOOD, MILPROUND, PATIENCE, finish, run, running, shell, start, wait_for, write_files
 
 from milpround_cli import verify_solution
-from milpround_cli.errors import InputError
-from milpround_cli.output import Destination
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.output import Destination
 
 POINT = "=obj= 10\nx 2\ny 2\n"
 
@@ -52,13 +52,13 @@ def test_sigkill_leaves_a_verified_point_to_go_on_from():
 def with_search(body, *words):
     """Run the command line with another search in the place of the real one."""
     script = f"""
-import time, numpy, milpround_cli.solve
-from milpround_cli.results import Progress, SolveResult
+import time, numpy, milpround_cli.solve.stages
+from milpround_cli.core.results import Progress, SolveResult
 def search(model, options, deadline, watcher, start):
     def tell(x, y):
         watcher(Progress("stub", 3.0 * x + 2 * y, 12.0, numpy.array([x, y], float)))
     {body}
-milpround_cli.solve.solve = search
+milpround_cli.solve.stages.solve = search
 from milpround_cli.__main__ import main
 main()
 """

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from milpround_cli.errors import InputError
+from milpround_cli.core.errors import InputError
 from milpround_cli.experiments import figures
 from milpround_cli.experiments.traces import read_curve
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from support import INFINITY, make_model
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
 from milpround_cli.experiments import figures
 from milpround_cli.experiments.studies import ExperimentOptions, run_experiment
 

@@ -7,9 +7,10 @@ import pytest
 from support import highs_optimum
 from texts import CASES
 
-from milpround_cli.errors import InputError
-from milpround_cli.formats.models import read_model
-from milpround_cli.formats.solutions import solution_from_values
+from milpround_cli import solve_model
+from milpround_cli.core.errors import InputError
+from milpround_cli.formats.models.reader import read_model
+from milpround_cli.formats.solutions.files import solution_from_values
 from milpround_cli.verify import verify
 
 EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
@@ -22,7 +23,9 @@ def test_reads(name):
     assert (model.matrix.row_count, model.matrix.column_count) == (case["rows"], case["columns"])
     assert np.count_nonzero(model.is_integer) == case["integers"]
     assert bool(model.warnings) == case["warns"]
-    assert model.sign * highs_optimum(model.problem) == pytest.approx(case["optimum"])
+    assert [constraint.kind for constraint in model.logic] == case.get("logic", [])
+    optimum = solve_model(model).objective if model.logic else model.sign * highs_optimum(model.problem)
+    assert optimum == pytest.approx(case["optimum"])
     verdict = verify(model, solution_from_values(model, case["optimal_point"]), tolerance=0)
     assert (verdict.status, verdict.objective) == ("feasible", case["optimum"])
 

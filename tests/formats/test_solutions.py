@@ -6,10 +6,10 @@ import pyscipopt
 import pytest
 from texts import CASES, INSTANCES, SOLUTIONS, lp, model_of, mps
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError, OutOfTimeError
-from milpround_cli.formats.models import read_model
-from milpround_cli.formats.solutions import read_solution, solution_from_text, solution_from_values, solution_text
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError, OutOfTimeError
+from milpround_cli.formats.models.reader import read_model
+from milpround_cli.formats.solutions.files import read_solution, solution_from_text, solution_from_values, solution_text
 from milpround_cli.verify import verify
 
 MODEL = read_model(SOLUTIONS / "model.mps")

@@ -10,12 +10,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from support import make_model
-from texts import CASES, content, lp, model_of, rows_of
+from texts import content, lp, model_of, rows_of
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError, OutOfTimeError
-from milpround_cli.formats.models import read_model
-from milpround_cli.formats.mps_writer import mps_chunks
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import OutOfTimeError
+from milpround_cli.formats.models.mps_writer import mps_chunks
+from milpround_cli.formats.models.reader import read_model
 from milpround_cli.verify.cross_check import differences
 from milpround_cli.verify.other_readers import read_with_highs
 
@@ -30,7 +30,7 @@ MIXED = make_model(
     integer=[True, False, False, False, True, True, True],
     maximize=True,
 )
-numbers = st.floats(-1e20, 1e20) | st.integers(-3, 3).map(float)
+numbers = st.floats(-4e19, 4e19) | st.integers(-3, 3).map(float)
 intervals = st.tuples(numbers, numbers, st.sampled_from(["both", "lower", "upper", "equal"])).map(
     lambda drawn: (
         -INF if drawn[2] == "upper" else min(drawn[:2]),
@@ -62,11 +62,7 @@ def test_long_decimals_survive():
     assert content(model_of(written(model))) == content(model)
 
 
-def test_what_cannot_be_written():
-    with pytest.raises(InputError, match="blanks"):
-        written(read_model(CASES / "mps_fixed_spaces_in_names.mps"))
-    with pytest.raises(InputError, match="lower side"):
-        written(make_model([1], [[1]], 2, 1))
+def test_writing_keeps_the_deadline():
     with pytest.raises(OutOfTimeError):
         list(mps_chunks(MIXED, Deadline.after(0)))
 

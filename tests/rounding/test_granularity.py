@@ -8,11 +8,12 @@ from scipy.optimize import linprog
 from support import INFINITY, exact_violation, make_model
 
 from milpround_cli.agents.first_order import solve_first_order
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
-from milpround_cli.formats.models import read_model
-from milpround_cli.lp import Solver
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
+from milpround_cli.formats.models.reader import read_model
+from milpround_cli.lp.highs import Outcome, Solver
 from milpround_cli.rounding import effort
+from milpround_cli.rounding.conflict import conflicting_rows
 from milpround_cli.rounding.effort import Effort
 from milpround_cli.rounding.granularity import check
 from milpround_cli.rounding.inner_set import DEFAULT_XI, LARGEST_XI, inner_set
@@ -153,6 +154,38 @@ def test_large_models_need_no_simplex(monkeypatch):
         result = check(model, None, Deadline(), solve_first_order)
         assert result.status == ("granular" if xi_min < 1 else "not_granular")
         assert result.xi_min_bracket.lower - 1e-7 <= xi_min <= (result.xi_min_bracket.upper or INFINITY) + 1e-7
+
+
+@pytest.mark.parametrize(("side", "granular", "solves"), [(-0.5, True, 1), (-1, True, 3), (-1.5, False, 2)])
+def test_one_lp_gives_a_large_model_its_slack_and_a_flat_one_is_still_granular(monkeypatch, side, granular, solves):
+    rows, sides = [[0, 1, -1], [0, -1, 1], [0, 1, 1]], [1, side, 4]
+    model = make_model([1] * 3, rows, [-INFINITY, -INFINITY, 4], sides, 0, 5, [True, False, False])
+    calls, solve = [], Solver.solve
+    monkeypatch.setattr(effort, "LARGE", 0)
+    monkeypatch.setattr(Solver, "solve", lambda *arguments: calls.append(1) or solve(*arguments))
+    location = locate(model, None, Deadline(), Effort(first_order=lambda *_, **__: Outcome("stopped")))
+    assert (location.granular, len(calls)) == (granular, solves)
+    assert not granular or (location.slater.slack > 0) == (side > -1)
+
+
+def test_propagation_names_rows_that_empty_the_inner_set(monkeypatch):
+    monkeypatch.setattr("milpround_cli.rounding.locate._WORTH_PROPAGATING", 0)
+    found = 0
+    for seed in range(120):
+        model = random_model(seed, columns=5, rows=8, room=0.7, open_share=0.2 * (seed % 2))
+        widest = inner_set(model.problem, LARGEST_XI)
+        if widest.is_empty or conflicting_rows(widest.problem, Deadline()) is None:
+            continue
+        location = locate(model, None, Deadline(), Effort(work=0))
+        is_named = np.isin(model.row_names, location.blocking_rows)
+        named = replace(
+            model,
+            row_lower=np.where(is_named, model.row_lower, -INFINITY),
+            row_upper=np.where(is_named, model.row_upper, INFINITY),
+        )
+        assert location.granular is False and problem_fp(named) > LARGEST_XI and not is_named.all(), seed
+        found += 1
+    assert found >= 5
 
 
 def test_real_models_get_their_reference_verdicts(real_models):

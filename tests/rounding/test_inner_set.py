@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import INFINITY, decimal, exact_violation, make_model
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.lp import solve_lp
-from milpround_cli.model import Decimals
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Decimals
+from milpround_cli.lp.highs import solve_lp
 from milpround_cli.rounding.inner_set import DEFAULT_XI, inner_set
 
 HALF = Fraction(1, 2)

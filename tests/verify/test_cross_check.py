@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from texts import CASES, INSTANCES, SOLUTIONS
 
-from milpround_cli.formats.models import read_model
+from milpround_cli.formats.models.reader import read_model
 from milpround_cli.verify import cross_check as checking
 from milpround_cli.verify.cross_check import cross_check, differences
 from milpround_cli.verify.other_readers import read_with_highs, read_with_pysmps

@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from support import exact_violation, make_model
 from texts import lp, model_of
 
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError, OutOfTimeError
-from milpround_cli.formats.decimals import EXACT, as_scaled
-from milpround_cli.formats.models import read_model
-from milpround_cli.formats.solutions import read_solution, solution_from_point, solution_from_values
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError, OutOfTimeError
+from milpround_cli.formats.models.reader import read_model
+from milpround_cli.formats.solutions.files import read_solution, solution_from_point, solution_from_values
+from milpround_cli.formats.text.decimals import EXACT, as_scaled
 from milpround_cli.verify import Violation, is_feasible, verify
 
 
@@ -171,3 +171,19 @@ def test_official_solutions_pass_until_a_value_in_a_tight_row_moves(real_models)
         moved[columns[starts[row]]] += direction * push / values[starts[row]]
         verdict = verify(model, replace(solution, values=moved, decimals={}), miplib=True, limit=10**6)
         assert ("row", model.row_names[row]) in [(one.kind, one.name) for one in verdict.violations], path.name
+
+
+@pytest.mark.parametrize("opened", ["0.000001", "0.00000099999999999999999999"])
+def test_a_point_that_leans_on_a_big_m_passes_with_a_warning(opened):
+    text = lp("fine: x + y <= 9\n link: x - 10000000 y <= 0", rest="Binary\n y")
+    verdict = judge(text, {"x": 5, "y": opened})
+    assert verdict.status == "feasible"
+    assert verdict.warnings[0].endswith("it violates row 'link' by 5")
+    assert judge(text, {"x": 5, "y": 0.999999}).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("tolerance", "answer"), [(0, False), (1e-6, False), ("0.001", True), (Fraction(1, 999), True)]
+)
+def test_is_feasible_takes_a_tolerance(tolerance, answer):
+    assert is_feasible(model_of(lp("x <= 1")), np.array([1.001]), tolerance) is answer

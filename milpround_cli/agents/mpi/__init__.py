@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable
 
-from milpround_cli.errors import InputError
+from milpround_cli.core.errors import InputError
 
 _NO_MPI4PY = (
     "--engine mpi needs mpi4py, of the extra 'mpi': pip install mpi4py. "
@@ -15,8 +15,11 @@ _NO_LIBRARY = (
 )
 
 
-def launch(run: Callable[[], int]) -> int:
-    """Call `run` on rank 0, while all ranks serve the agents that it starts. All return its exit code."""
+def launch(run: Callable[[], int], output: str | None = None) -> int:
+    """Call `run` on rank 0, while all ranks serve the agents that it starts. All return its exit code.
+
+    `output` is where `run` saves its points, for the last message of a job that is killed.
+    """
     try:
         import mpi4py  # noqa: F401
     except ImportError:
@@ -30,4 +33,4 @@ def launch(run: Callable[[], int]) -> int:
         raise InputError(_NO_LIBRARY) from None
     from milpround_cli.agents.mpi.world import run_job
 
-    return run_job(run)
+    return run_job(run, output)

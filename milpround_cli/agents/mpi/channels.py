@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from milpround_cli.sparse import Floats, Indices
+from milpround_cli.core.sparse import Floats, Indices
 
 _FAREWELL = -1.0  # in place of the clock, in a channel's last message
 # MPI moves messages only while it is called, and MPICH by one packet a call. With fewer calls than there are packets,
@@ -21,6 +21,7 @@ class Tag(IntEnum):
     REPORT = 2
     SHARES = 3
     MULTIPLIERS = 4
+    ITERATE = 5
 
 
 class Request(Protocol):
@@ -150,3 +151,44 @@ class Inlet:
     def deliver(self) -> None:
         self._held, self._arrived, self.has_news, self.uses = self._arrived, self._held, False, 0
         self.stamp = Stamp(*self._held[:_HEADER].tolist())
+
+
+class Channels:
+    """All of one rank's. Those to the rank itself bypass the network."""
+
+    def __init__(self, rank: int, network: Communicator) -> None:
+        self.inlets: list[Inlet] = []
+        self._outlets: list[Outlet] = []
+        self._rank, self._network, self._loopback = rank, network, Loopback()
+
+    def inlet(self, rank: int, tag: Tag, length: int, uses: int = 0) -> Inlet:
+        self.inlets.append(Inlet(self._way_to(rank), rank, tag, length, uses))
+        return self.inlets[-1]
+
+    def outlet(self, rank: int, tag: Tag, source: Floats, places: slice | Indices = slice(None)) -> Outlet:
+        self._outlets.append(Outlet(self._way_to(rank), rank, tag, source, places))
+        return self._outlets[-1]
+
+    def flush(self) -> None:
+        for outlet in self._outlets:
+            outlet.flush()
+
+    def close(self) -> None:
+        for outlet in self._outlets:
+            outlet.close()
+
+    def drain(self) -> bool:
+        """After `close`: true once no message of this run is under way, so that none can reach the next."""
+        self.flush()
+        for inlet in self.inlets:
+            inlet.poll()
+        return all(end.is_drained for ends in (self._outlets, self.inlets) for end in ends)
+
+    def _way_to(self, rank: int) -> Communicator:
+        return self._loopback if rank == self._rank else self._network
+
+
+def as_run(places: Indices) -> slice | Indices:
+    """A slice if the sorted `places` have no gap, since NumPy then needs no copy."""
+    first, last = int(places[0]), int(places[-1])
+    return slice(first, last + 1) if last - first == len(places) - 1 else places

@@ -1,20 +1,56 @@
-"""What rank 0 tells a rank, and the report that it gets back. Orders arrive in the order in which they were sent."""
+"""What rank 0 tells a rank, and what a rank must be able to do. Orders arrive in the order in which they were sent."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-import numpy as np
-
-from milpround_cli.agents.mpi.pace import Pace
-from milpround_cli.agents.mpi.parts import Part
+from milpround_cli.agents.mpi.channels import Channels, Communicator
 from milpround_cli.agents.optimality import Iterate
-from milpround_cli.sparse import Floats
+from milpround_cli.core.sparse import Floats
+
+StepsT = TypeVar("StepsT")
+
+
+class Rank(Protocol):
+    """One rank's share of the agents."""
+
+    channels: Channels
+    clock: int  # the job's tick
+
+    @property
+    def ticks(self) -> int:
+        """How many it has taken itself."""
+
+    @property
+    def deliveries(self) -> int: ...
+
+    @property
+    def round_trip(self) -> float:
+        """To its slowest neighbour, in its own ticks."""
+
+    @property
+    def staleness(self) -> int:
+        """How many steps the oldest copy has served."""
+
+    @property
+    def is_between_ticks(self) -> bool: ...
+
+    def step(self, horizon: int) -> bool:
+        """False if it has to wait, or has nothing to do before the clock may pass `horizon`."""
+
+    def report(self) -> Floats:
+        """What rank 0 needs to review the run."""
+
+    def iterate(self) -> Iterate: ...
+
+    def restart(self, order: "Restart[Any]") -> None: ...
 
 
 @dataclass(frozen=True)
 class Begin:
-    part: Part
-    pace: Pace
+    number: int  # of the rank
+    build: Callable[[Communicator], Rank]
+    latency: float
 
 
 @dataclass(frozen=True)
@@ -26,15 +62,23 @@ class Run:
 
 @dataclass(frozen=True)
 class Ask:
-    """Send one report: when the clock has reached `tick`, or on a pause or the end."""
+    """Send the counters and a report: when the clock has reached `tick`, or on a pause or the end."""
 
     tick: int
 
 
+class Fetch:
+    """Send the iterate of the last report."""
+
+
 @dataclass(frozen=True)
-class Restart:
-    pace: Pace
-    iterate: Iterate | None
+class Restart(Generic[StepsT]):
+    steps: StepsT
+    iterate: Iterate | None = None  # without one, from where the rank stands
+
+
+class Ping:
+    """To take this order is to answer it."""
 
 
 class End:
@@ -48,28 +92,15 @@ class Exit:
     code: int
 
 
-Order = Begin | Run | Ask | Restart | End | Exit
+Order = Begin | Run | Ask | Fetch | Restart | Ping | End | Exit  # type: ignore[type-arg]
 
 
-class Tally(NamedTuple):
+class Counters(NamedTuple):
+    """What precedes a report."""
+
     clock: float = 0
-    ticks: float = 0  # that this rank has taken itself
+    ticks: float = 0
     deliveries: float = 0
-    round_trip: float = 1  # in those ticks
-
-
-class Report:
-    """A rank's tally and iterate, as one message."""
-
-    def __init__(self, column_count: int, row_count: int) -> None:
-        self.message: Floats = np.zeros(len(Tally._fields) + column_count + row_count)
-        self._tally, point, multipliers = np.split(self.message, np.cumsum([len(Tally._fields), column_count]))
-        self.iterate = Iterate(point, multipliers)
-
-    @property
-    def tally(self) -> Tally:
-        return Tally(*self._tally.tolist())
-
-    def fill(self, tally: Tally, iterate: Iterate) -> None:
-        self._tally[:] = tally
-        self.iterate.point[:], self.iterate.multipliers[:] = iterate
+    round_trip: float = 1
+    bytes_to_neighbours: float = 0
+    bytes_reported: float = 0

@@ -22,7 +22,7 @@ _IDLE_SECONDS = 0.02
 def pumping(session: Session, progress: Callable[[], object]) -> Iterator[None]:
     """`progress` is any call of MPI that neither blocks nor takes a message."""
     rank = session.rank
-    if all(len(inlet.values) < _LONG_MESSAGE for inlet in rank.inlets):
+    if all(len(inlet.values) < _LONG_MESSAGE for inlet in rank.channels.inlets):
         yield
         return
     is_over = threading.Event()

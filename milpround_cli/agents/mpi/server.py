@@ -6,7 +6,8 @@ from functools import partial
 from typing import Protocol
 
 from milpround_cli.agents.mpi.channels import Communicator, Tag
-from milpround_cli.agents.mpi.orders import Begin, Exit, Order
+from milpround_cli.agents.mpi.link import DelayLine
+from milpround_cli.agents.mpi.orders import Begin, End, Exit, Order
 from milpround_cli.agents.mpi.pump import pumping
 from milpround_cli.agents.mpi.session import Session
 from milpround_cli.agents.mpi.waiting import Backoff
@@ -29,20 +30,25 @@ def serve(next_order: Callable[[], Order | None], network: Network) -> int:
         if isinstance(order, Begin):
             session = Session(order, network)
             with pumping(session, partial(network.Iprobe, 0, Tag.ORDER)):
-                _run(session, next_order)
+                _run(session, next_order, order.latency if order.number else 0.0)
             del session  # its blocks are not kept while the rank is idle
             idle.reset()
         idle.wait()
     return order.code
 
 
-def _run(session: Session, next_order: Callable[[], Order | None]) -> None:
-    backoff = Backoff(_LATENESS, _SPIN_SECONDS)
+def _run(session: Session, next_order: Callable[[], Order | None], latency: float) -> None:
+    backoff, orders, has_last = Backoff(_LATENESS, _SPIN_SECONDS), DelayLine[Order](latency), False
     while not session.is_over:
-        if (order := next_order()) is not None:
+        # What follows the end belongs to the next job.
+        while not has_last and (order := next_order()) is not None:
+            orders.put(order)
+            has_last = isinstance(order, End)
+        while (order := orders.take()) is not None:
             session.obey(order)
-        if not session.work() and order is None:
-            backoff.wait()
+            backoff.reset()
+        if not session.work():
+            backoff.wait(min(session.link.held.time_left(), orders.time_left()))
             continue
         backoff.reset()
         if session.rank.staleness > _USUAL_STALENESS:

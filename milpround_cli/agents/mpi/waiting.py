@@ -15,10 +15,10 @@ class Backoff:
     def reset(self) -> None:
         self._since = None
 
-    def wait(self) -> None:
+    def wait(self, longest: float = _LONGEST_SLEEP_SECONDS) -> None:
         now = time.monotonic()
         if self._since is None:
             self._since = now
         waited = now - self._since
         if waited >= self._spin_seconds:
-            time.sleep(min(self._share * waited, _LONGEST_SLEEP_SECONDS))
+            time.sleep(max(0.0, min(self._share * waited, longest, _LONGEST_SLEEP_SECONDS)))

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, NoReturn
 
@@ -14,11 +14,14 @@ from mpi4py.util import pkl5
 
 from milpround_cli.agents.mpi.channels import Request, Tag
 from milpround_cli.agents.mpi.coordinator import Ranks
-from milpround_cli.agents.mpi.orders import Exit, Order, Report
+from milpround_cli.agents.mpi.guard import guarded
+from milpround_cli.agents.mpi.orders import End, Exit, Order, Ping
 from milpround_cli.agents.mpi.server import serve
+from milpround_cli.agents.mpi.silence import named
 from milpround_cli.agents.mpi.waiting import Backoff
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.sparse import Floats
 
 _LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _EXIT_SECONDS = 2
@@ -32,39 +35,62 @@ _network = MPI.COMM_WORLD
 _orders = pkl5.Intracomm(_network)
 
 
+class _Receipt:
+    """Completes when a rank has taken an order."""
+
+    def __init__(self, requests: Iterable[Any]) -> None:
+        self._requests = list(requests)
+
+    def Test(self) -> bool:
+        return MPI.Request.Testall(self._requests)
+
+
 class World(Ranks):
     def __init__(self) -> None:
         super().__init__(_network.size)
         self._under_way: list[Any] = []  # a request keeps its buffer alive
+        self._ends: dict[int, Request] = {}  # the last such order to each rank
 
     def send(self, rank: int, order: Order) -> None:
         self._forget_completed()
-        self._under_way += _orders.isend(order, rank, Tag.ORDER)
+        if isinstance(order, End):
+            self._ends[rank] = self._send_with_receipt(rank, order)
+        else:
+            self._under_way += _orders.isend(order, rank, Tag.ORDER)
 
-    def expect(self, rank: int, report: Report) -> Request:
-        request = _network.Irecv(report.message, rank, Tag.REPORT)
+    def ping(self, rank: int) -> Request:
+        return self._send_with_receipt(rank, Ping())
+
+    def expect(self, rank: int, tag: Tag, message: Floats) -> Request:
+        request = _network.Irecv(message, rank, tag)
         self._under_way.append(request)
         return request
 
-    def dismiss(self, code: int) -> bool:
-        """Tell all ranks to exit. False if some have not taken the order in time."""
+    def dismiss(self, code: int) -> list[int]:
+        """Tell all ranks to exit. Returns those that have not taken the order in time."""
         with self.lock:
-            self.vacate()
+            self.close_active()
             self.is_open = False
-        for rank in range(self.count):
-            self._under_way += _orders.issend(Exit(code), rank, Tag.ORDER)
-        deadline, backoff = Deadline.after(_EXIT_SECONDS), Backoff(_LATENESS)
+        exits = [self._send_with_receipt(rank, Exit(code)) for rank in range(self.count)]
+        deadline, backoff = Deadline.after(_EXIT_SECONDS + 3 * self.latency), Backoff(_LATENESS)
         while self._under_way and not deadline.expired():
             backoff.wait()
             self._forget_completed()
-        return not self._under_way
+        late = [rank for rank, order in enumerate(exits) if not order.Test()]
+        # The neighbours of a silent rank are late too, since they wait for its last message. They did take the End.
+        return [rank for rank in late if rank not in self._ends or not self._ends[rank].Test()] or late
+
+    def _send_with_receipt(self, rank: int, order: Order) -> Request:
+        requests = _orders.issend(order, rank, Tag.ORDER)
+        self._under_way += requests
+        return _Receipt(requests)
 
     def _forget_completed(self) -> None:
         MPI.Request.Testsome(self._under_way)
         self._under_way = [request for request in self._under_way if request]
 
 
-def run_job(run: Callable[[], int]) -> int:
+def run_job(run: Callable[[], int], output: str | None) -> int:
     try:
         _require_working_mpi()
     except InputError:
@@ -72,7 +98,7 @@ def run_job(run: Callable[[], int]) -> int:
         raise
     # Otherwise a rank that is slow to start could be taken for a silent one at the end of a short run.
     _network.Barrier()
-    code = _lead(run) if _network.rank == 0 else _serve()
+    code = _lead(run, output) if _network.rank == 0 else _serve()
     MPI.Finalize()
     return code
 
@@ -88,16 +114,17 @@ def _require_working_mpi() -> None:
         raise InputError("--engine mpi needs an MPI library with MPI_THREAD_MULTIPLE, such as 'pip install mpich'")
 
 
-def _lead(run: Callable[[], int]) -> int:
+def _lead(run: Callable[[], int], output: str | None) -> int:
     Ranks.current = world = World()
     server = threading.Thread(target=_serve, daemon=True)
     server.start()
     code = _ERROR
     try:
-        code = run()
+        with guarded(output):
+            code = run()
     finally:
-        if not world.dismiss(code):
-            _abort("warning", "a rank does not answer, so the job is ended by force; the result stands", code)
+        if late := world.dismiss(code):
+            _abort("warning", f"no answer from {named(late)}, so the job is ended by force; the result stands", code)
         server.join()
     return code
 

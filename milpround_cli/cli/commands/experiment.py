@@ -3,13 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from milpround_cli.cli import signals, terminal, views
-from milpround_cli.cli.arguments import ExperimentArguments
-from milpround_cli.cli.background import Background
-from milpround_cli.cli.placement import make_folder
-from milpround_cli.deadline import Deadline
+from milpround_cli.cli.parsing.experiments import ExperimentArguments
+from milpround_cli.cli.reporting import cells, terminal
+from milpround_cli.cli.running import signals
+from milpround_cli.cli.running.background import Background
+from milpround_cli.cli.running.placement import make_folder
+from milpround_cli.core.deadline import Deadline
 from milpround_cli.experiments.studies import ExperimentOptions, ExperimentResult, run_experiment
-from milpround_cli.formats.models import read_model
+from milpround_cli.formats.models.reader import read_model
 from milpround_cli.formats.reports import UNDECIDED, YES, fields_of, report_line
 
 _OPTIONS = ("size", "seeds", "method", "iterations", "primal_agents", "dual_agents", "xi", "alpha", "delta")
@@ -34,7 +35,7 @@ def run(arguments: ExperimentArguments, start: float) -> int:
 
     folder = Path(arguments.output)
     work = Background(lambda: run_experiment(study, ExperimentOptions(**options), folder, deadline, watch))
-    _show(work.result(deadline, draw), arguments)
+    _show(work.result(meanwhile=draw), arguments)
     return UNDECIDED if deadline.expired() else YES
 
 
@@ -48,5 +49,5 @@ def _show(result: ExperimentResult, arguments: ExperimentArguments) -> None:
     for warning in result.warnings:
         terminal.tell("warning", warning)
     if runs and not arguments.json:
-        table = views.table([name.replace("_", " ") for name in runs[0]], [list(run.values()) for run in runs])
+        table = cells.table([name.replace("_", " ") for name in runs[0]], [list(run.values()) for run in runs])
         terminal.show(f"{table}\n\n{len(result.files)} files in {terminal.printable(arguments.output)}")

@@ -3,21 +3,27 @@
 import re
 from typing import Any
 
-from milpround_cli import generate
-from milpround_cli.cli import signals, terminal
-from milpround_cli.cli.arguments import GenerateArguments
-from milpround_cli.cli.background import Background
-from milpround_cli.cli.placement import destination
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError
-from milpround_cli.formats.mps_writer import mps_chunks
+from milpround_cli.cli.parsing.experiments import GenerateArguments
+from milpround_cli.cli.reporting import terminal
+from milpround_cli.cli.running import signals
+from milpround_cli.cli.running.background import Background
+from milpround_cli.cli.running.placement import destination
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
+from milpround_cli.experiments import generators as generate
+from milpround_cli.formats.models.mps_writer import mps_chunks
 from milpround_cli.formats.reports import YES
 
-_FAMILIES: dict[str, Any] = {"gap": generate.assignment, "packing": generate.packing, "covering": generate.covering}
+_FAMILIES: dict[str, Any] = {
+    "gap": generate.assignment,
+    "packing": generate.packing,
+    "covering": generate.covering,
+    "blocks": generate.blocks,
+}
 
 
 def run(arguments: GenerateArguments, start: float) -> int:
-    if re.search(r"(?i)\.lp(\.(gz|bz2|xz))?$", arguments.output):
+    if re.search(r"(?i)\.lp(\.(gz|bz2|xz|zst|zip))?$", arguments.output):
         raise InputError("the model is written as MPS, so its name should end in .mps", arguments.output)
     output = destination(arguments.output)
     output.require_writable()
@@ -27,7 +33,7 @@ def run(arguments: GenerateArguments, start: float) -> int:
         terminal.draw_line(f"{deadline.elapsed():.1f} s  {activity}")
 
     building = Background(lambda: _FAMILIES[arguments.family](**arguments.sizes(), seed=arguments.seed))
-    model = building.result(deadline, lambda: show("generating"))
+    model = building.result(meanwhile=lambda: show("generating"))
     with output.open() as file:
         for chunk in mps_chunks(model, deadline):
             deadline.require_time()

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from milpround_cli.cli.arguments import PlotArguments
-from milpround_cli.cli.background import Background
-from milpround_cli.cli.placement import destination, require_apart
+from milpround_cli.cli.parsing.experiments import PlotArguments
+from milpround_cli.cli.running.background import Background
+from milpround_cli.cli.running.placement import destination, require_apart
 from milpround_cli.experiments.figures import plot_traces
 from milpround_cli.formats.reports import YES
 

@@ -1,33 +1,29 @@
 """milpround solve"""
 
-import math
-import os
 from dataclasses import fields as fields_in
 from dataclasses import replace
 from typing import Any
 
-from milpround_cli.cli.arguments import SolveArguments
-from milpround_cli.cli.job import Job
-from milpround_cli.cli.placement import destination, require_apart
-from milpround_cli.cli.publisher import Publisher
-from milpround_cli.cli.session import run_on_inputs
-from milpround_cli.cli.tasks import Task
-from milpround_cli.deadline import Deadline
-from milpround_cli.errors import InputError, OutOfTimeError
+from milpround_cli.cli.parsing.solve import SolveArguments
+from milpround_cli.cli.running.job import Job
+from milpround_cli.cli.running.placement import destination
+from milpround_cli.cli.running.points import starting_solution
+from milpround_cli.cli.running.publisher import Publisher
+from milpround_cli.cli.running.session import run_on_inputs
+from milpround_cli.cli.running.tasks import Task
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError, OutOfTimeError
+from milpround_cli.core.model import Model
+from milpround_cli.core.options import AgentOptions, SolveOptions
+from milpround_cli.core.results import FirstFeasible, Improvement, Progress, SolveResult, relative_gap
 from milpround_cli.formats.reports import Report, fields_of
-from milpround_cli.formats.solutions import NoPoint, Solution, read_solution
-from milpround_cli.formats.source import Source
-from milpround_cli.incumbent import relative_gap
-from milpround_cli.model import Model
-from milpround_cli.options import AgentOptions, SolveOptions
-from milpround_cli.results import FirstFeasible, Improvement, Progress, SolveResult
-from milpround_cli.solve import solve
-from milpround_cli.sparse import Floats
+from milpround_cli.solve.stages import solve
 
 # What it takes to write, read back, verify and report a point. The search ends that much sooner.
 _CLOSING_SECONDS_PER_COLUMN = 3e-7
 _CLOSING_SECONDS_PER_NONZERO = 1e-8
 _LARGEST_CLOSING_SHARE = 0.25
+_MOST_PROOF_ROWS = 1000  # keeps a report short; `explain` is the way to a useful list
 
 
 class SolveJob(Job[SolveArguments]):
@@ -36,17 +32,14 @@ class SolveJob(Job[SolveArguments]):
     def __init__(self, task: Task[SolveArguments], start: float | None = None) -> None:
         super().__init__(task, start)
         output = None if task.solution_file is None else destination(task.solution_file)
-        self._publisher = Publisher(output, self.arguments.quiet)
+        self._publisher = Publisher(output, self.arguments.quiet, self.arguments.tolerance)
         self._progress: Progress | None = None
         self._history: list[Improvement] = []
 
-    def prepare(self) -> None:
-        for path in filter(None, (self.task.solution_file, self.task.trace_file)):
-            require_apart(path, [self.task.location] if self.task.location else [])
-
     def work(self, model: Model) -> Report:
         warnings: list[str] = []
-        start = self._start(model, warnings)
+        given = starting_solution(self.task, model, self.deadline, warnings) if self._takes_start() else None
+        start = None if given is None else given.start()
         try:
             result = solve(model, self._options(), self._search_deadline(model), self._watch, start)
         except OutOfTimeError:
@@ -61,7 +54,7 @@ class SolveJob(Job[SolveArguments]):
 
     def unfinished(self, reason: str) -> Report:
         """The search is late, but has told of every point that it found."""
-        stopped_by: Any = "interrupt" if self.deadline.interrupt.is_set() else "time_limit"
+        stopped_by = self.deadline.cause()
         progress, history = self._progress, tuple(self._history)
         if self.model is None or progress is None or progress.point is None or progress.objective is None:
             bound = None if progress is None else progress.dual_bound
@@ -78,6 +71,8 @@ class SolveJob(Job[SolveArguments]):
             found_by=history[-1].found_by,
             first_feasible=FirstFeasible(history[0].seconds, history[0].found_by),
             history=history,
+            certified=True,
+            highs_bound=progress.highs_bound,
         )
         return self._fields(result)
 
@@ -88,24 +83,20 @@ class SolveJob(Job[SolveArguments]):
             self._publisher.keep_safe(self.model, progress.point, self.deadline)
 
     def state(self) -> str:
-        progress = self._progress
-        if progress is None:
-            return self.activity
-        best, bound = (
-            "none" if value is None else f"{value:.8g}" for value in (progress.objective, progress.dual_bound)
-        )
-        return f"best {best}  bound {bound}  {progress.stage}"
+        from milpround_cli.core.log import standing
+
+        return self.activity if self._progress is None else standing(self._progress)
 
     def fraction_done(self) -> float | None:
         return None if self._progress is None else self._progress.fraction
 
     def finish(self, fields: Report) -> Report:
+        fields = self.write_certificate(fields, fields.pop("certificate"))
         point, model, path = fields.pop("point"), self.model, self.task.solution_file
         fields |= {"solution_file": None, "solution": None}
         if point is None or model is None:
-            if path is not None and path != "-" and os.path.isfile(path) and not destination(path).is_stream:
-                fields["warnings"].append(f"there is no point to write, so {path} stays as it was")
-            self._publisher.close_empty()
+            if path is not None:
+                self.write_nothing(path, "point", fields)
             return fields
         fields["objective"] = objective = self._publisher.verify(model, point)
         if None not in (objective, fields["dual_bound"]) and model.sign * (fields["dual_bound"] - objective) > 0:
@@ -119,18 +110,22 @@ class SolveJob(Job[SolveArguments]):
             return fields | self.error_fields(error)  # the report still holds the point
         return fields | {"solution_file": path}
 
-    def failure_report(self, error: BaseException) -> Report:
-        self._publisher.release_reader()
-        return super().failure_report(error)
-
     def _fields(self, result: SolveResult) -> Report:
-        return fields_of(result, without=("point",)) | {"point": result.point}
+        nearest, rows = result.nearest, result.proof_rows
+        return fields_of(result, without=("point", "nearest", "proof_rows")) | {
+            "point": result.point,
+            "nearest": nearest and fields_of(nearest, without=("point",)),
+            "proof_rows": list(rows[:_MOST_PROOF_ROWS]),
+            "proof_row_count": len(rows),
+        }
 
     def _watch(self, progress: Progress) -> None:
         is_new = self._progress is None or progress.point is not self._progress.point
         if is_new and progress.objective is not None:
             self._history.append(Improvement(self.deadline.elapsed(), progress.objective, progress.stage))
         self._progress = progress
+        if self._log is not None:
+            self._log.watch(progress)
 
     def _options(self) -> SolveOptions:
         given: Any = self.arguments
@@ -150,34 +145,21 @@ class SolveJob(Job[SolveArguments]):
             polish=not given.no_polish,
             threads=self.task.threads,
             agents=AgentOptions(**agents),
+            tolerance=float(given.tolerance),
+            certified=given.certified,
+            certificate=given.certificate is not None,
+            absolute_gap=given.absolute_gap,
         )
 
     def _search_deadline(self, model: Model) -> Deadline:
         columns, nonzeros = model.matrix.column_count, model.matrix.nonzeros
         closing = columns * _CLOSING_SECONDS_PER_COLUMN + nonzeros * _CLOSING_SECONDS_PER_NONZERO
-        closing = min(closing, _LARGEST_CLOSING_SHARE * (self.arguments.time_limit or math.inf))
+        closing = min(closing, _LARGEST_CLOSING_SHARE * (self.deadline.end - self.deadline.start))
         return replace(self.deadline, end=self.deadline.end - closing)
 
-    def _start(self, model: Model, warnings: list[str]) -> Floats | None:
-        """The point of `--start`, or else that of the report which named the model."""
-        path, earlier = self.task.start_file, self.task.earlier
-        solution: Solution | NoPoint
-        if path is not None and path != self.arguments.start and not os.path.exists(path):
-            solution = NoPoint(f"there is no file {path}")
-        elif path is not None:
-            with Source(path, max_bytes=self.task.max_bytes) as source:
-                solution = read_solution(source, model, deadline=self.deadline)
-        elif earlier is not None and earlier.get("solution") is not None and self.arguments.method == "auto":
-            from milpround_cli.cli.commands.verify import reported_solution
-
-            solution = reported_solution(model, earlier)
-        else:
-            return None
-        if isinstance(solution, NoPoint):
-            warnings.append(f"the start holds no point, so the search goes without: {solution.reason}")
-            return None
-        warnings += solution.warnings
-        return solution.start()
+    def _takes_start(self) -> bool:
+        """A method that only rounds would have nothing to do after a chained point."""
+        return self.arguments.start is not None or self.arguments.method == "auto"
 
 
 def run(arguments: SolveArguments, start: float) -> int:

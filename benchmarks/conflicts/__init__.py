@@ -1,0 +1,1 @@
+"""The race of `milpround explain` against the IIS of HiGHS and of SCIP."""

@@ -1,0 +1,1 @@
+"""Do we read models and solutions as the programs that wrote them do?"""

@@ -1,0 +1,1 @@
+"""The compiled ticks, and the passes over the matrix around them."""

@@ -1,0 +1,1 @@
+"""Ranks that step their own rows at full length, and feel the delay only on the coupling rows."""

@@ -1,0 +1,38 @@
+"""The flags of `explain`."""
+
+from milpround_cli.cli.parsing.arguments import BatchArguments, DecidingArguments
+from milpround_cli.cli.parsing.flags import option, repeated, switch
+from milpround_cli.core import ranges
+from milpround_cli.core.errors import InputError
+from milpround_cli.core.ranges import path, restricted
+
+
+class ExplainArguments(BatchArguments, DecidingArguments):
+    command = "explain"
+    summary = "Find the few constraints that make a model infeasible, and how to mend them."
+
+    output: str | None = option(
+        "--output -o",
+        path("FILE|DIR|-"),
+        "Write the conflict as a model: MPS if the name ends in .mps, otherwise LP. A batch needs a folder.",
+    )
+    repair: bool = switch("--repair", "Also find the least change to right-hand sides and bounds that gives a point.")
+    keep: list[str] = repeated(
+        "--keep",
+        restricted("PATTERN", "a name or a pattern", str, bool),
+        "With --repair, leave the rows and columns of this name as they are. * and ? are wildcards. May be repeated.",
+    )
+    seed: int = option("--seed", ranges.SEED, "Another seed may lead to another conflict.", 0)
+
+    @property
+    def output_suffix(self) -> str:
+        return ".mps" if is_mps_name(self.output or "") else ".lp"
+
+    def validate(self) -> None:
+        super().validate()
+        if self.keep and not self.repair:
+            raise InputError("--keep says what a repair may not change, so it needs --repair")
+
+
+def is_mps_name(path: str) -> bool:
+    return path.lower().endswith((".mps", ".mps.gz", ".mps.bz2", ".mps.xz", ".mps.zst"))

@@ -1,0 +1,1 @@
+"""From inputs to reports: batches, workers, signals and output files."""

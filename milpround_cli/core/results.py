@@ -1,0 +1,120 @@
+"""What `solve` returns, and what it tells a watcher while it runs. Objectives are in the model's own sense."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple, Protocol
+
+from milpround_cli.core.records import dataclass
+from milpround_cli.core.sparse import Floats
+
+SolveStatus = Literal["optimal", "feasible", "infeasible", "unbounded", "not_granular", "no_point_found"]
+StopReason = Literal[
+    "first", "gap", "target", "time_limit", "interrupt", "work_limit", "iterations", "converged", "proof", "stalled"
+]
+Proof = Literal[
+    "dual_bound",
+    "exhaustive_search",  # only in stored reports: `branch_and_bound` covers it
+    "propagation",
+    "farkas_certificate",
+    "improving_ray",
+    "divisibility",
+    "branch_and_bound",
+    "highs",  # HiGHS's word, the only one that is not certified
+]
+
+
+@dataclass(frozen=True)
+class FirstFeasible:
+    seconds: float
+    found_by: str
+
+
+class Improvement(NamedTuple):
+    seconds: float
+    objective: float
+    found_by: str
+
+
+@dataclass(frozen=True)
+class StageSummary:
+    name: str
+    seconds: float
+    objective: float | None  # the best verified point of this stage itself
+    improvements: int = 0  # how often it gave a new incumbent
+    heuristics: tuple["StageSummary", ...] = ()  # the same figures for each heuristic of the stage
+
+
+@dataclass(frozen=True)
+class AgentSummary:
+    ticks: int
+    messages: int
+    links: int
+    primal_agents: int
+    dual_agents: int
+    converged: bool = False
+    inner_objective: float | None = None  # the last iterate's value on the inner set, before rounding
+    rounding: Literal["plain", "blended", "slater"] | None = None  # where the agents' point came from
+    coupling_rows: int = 0  # rows with columns of more than one primal agent
+
+
+class NamedViolation(Protocol):
+    """A `Violation` of the verifier."""
+
+    @property
+    def kind(self) -> str: ...
+    @property
+    def name(self) -> str: ...
+    @property
+    def amount(self) -> float: ...
+
+
+@dataclass(frozen=True)
+class Nearest:
+    """The least violated point that was seen, as `verify` judges it. Its integer columns are whole."""
+
+    point: Floats
+    max_violation: float
+    violations: tuple[NamedViolation, ...]  # the worst, worst first
+    violation_count: int
+
+
+@dataclass(frozen=True)
+class SolveResult:
+    status: SolveStatus
+    stopped_by: StopReason
+    point: Floats | None = None
+    objective: float | None = None
+    dual_bound: float | None = None
+    gap: float | None = None
+    guaranteed: bool = False
+    found_by: str | None = None
+    first_feasible: FirstFeasible | None = None
+    proof: Proof | None = None  # why the status is optimal, infeasible or unbounded
+    blocking_rows: tuple[str, ...] = ()
+    stages: tuple[StageSummary, ...] = ()
+    history: tuple[Improvement, ...] = ()  # every incumbent, in order
+    agents: AgentSummary | None = None
+    warnings: tuple[str, ...] = ()
+    certified: bool = False  # the status rests on our own exact or safely rounded checks
+    highs_bound: float | None = None  # HiGHS's bound, where it is tighter than `dual_bound`; not certified
+    nearest: Nearest | None = None  # where there is no point
+    proof_rows: tuple[str, ...] = ()  # the rows that a certified proof of `infeasible` used
+    certificate: str | None = None  # that proof as the text of a file, if the options asked for it
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    objective: float | None
+    dual_bound: float | None
+    point: Floats | None  # the verified incumbent: the same array until it improves
+    fraction: float | None = None  # of the stage's work, where that is known
+    highs_bound: float | None = None
+
+
+Watcher = Callable[[Progress], None]
+
+
+def relative_gap(objective: float, bound: float, noise: float = 1e-9) -> float:
+    """|objective − bound| / max(|objective|, |bound|), and 0 where they differ by at most `noise`."""
+    difference = objective - bound
+    return 0.0 if difference <= noise else difference / max(abs(objective), abs(bound))

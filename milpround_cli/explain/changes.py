@@ -1,0 +1,91 @@
+"""The changes that let a point pass, in numbers that a person would type, and the verifier's word on them."""
+
+import fnmatch
+import math
+import re
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, Decimal
+
+import numpy as np
+
+from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.explain.elastic import Limits
+from milpround_cli.explain.names import unwrapped
+from milpround_cli.explain.results import Change, Repair
+
+# A change is rounded up to this many digits.
+_DIGITS = 6
+# A limit this close to a short decimal, relative to its size, is that decimal but for rounding errors.
+_NOISE = 1e-10
+
+
+def protected(limits: Limits, patterns: Sequence[str]) -> tuple[Mask, list[str]]:
+    """The limits that may not change, and the patterns that match nothing."""
+    model = limits.system.model
+    is_kept, unused = np.zeros(limits.half, dtype=bool), []
+    names = [*model.row_names, *model.column_names, *(one.name for one in model.logic)] if patterns else []
+    for pattern in patterns:
+        # Names hold brackets, so these stand for a set of letters only where they match nothing as they are.
+        is_match = _matching(pattern.replace("[", "[[]"), names)
+        is_match = is_match if is_match.any() or "[" not in pattern else _matching(pattern, names)
+        is_kept |= is_match[: limits.half]
+        if not is_match.any():
+            unused.append(pattern)
+    for constraint in model.logic:
+        from milpround_cli.core.logic import Semi, binaries
+
+        columns = constraint.columns if isinstance(constraint, Semi) else binaries(constraint)
+        is_kept[[limits.system.row_count + column for column in columns]] = True
+    return np.tile(is_kept, 2), unused
+
+
+def _matching(pattern: str, names: Sequence[str]) -> Mask:
+    matches = re.compile(fnmatch.translate(pattern)).match
+    return np.array([bool(matches(name) or matches(unwrapped(name))) for name in names], dtype=bool)
+
+
+def verified_repair(limits: Limits, point: Floats, may_move: Mask) -> Repair | None:
+    """None unless the point passes once the limits that it misses have moved."""
+    moved = np.flatnonzero(limits.sizes(point))
+    if not may_move[moved].all():
+        return None
+    reached, slack = limits.reached(point), float(limits.system.tolerance)
+    for allowance in (_NOISE, -_NOISE):
+        values, changes = limits.values.copy(), []
+        for limit in moved.tolist():
+            twin = (limit + limits.half) % len(values)
+            old, value, is_equality = float(values[limit]), float(reached[limit]), values[limit] == limits.values[twin]
+            noise = min(_NOISE * max(abs(value), abs(old)), slack / 4)
+            new = (
+                _shortest(value, noise)
+                if is_equality
+                else _rounded_outward(old, value, math.copysign(noise, allowance))
+            )
+            values[[limit, twin] if is_equality else limit] = new
+            changes.append(_change(limits, limit, is_equality, new))
+        if limits.system.with_limits(**limits.split(values)).verdict(point).status == "feasible":
+            total = float(np.sum(np.abs(values[moved] - limits.values[moved]) / limits.scales[moved]))
+            return Repair("repaired", tuple(changes), total, point)
+    return None
+
+
+def _change(limits: Limits, limit: int, is_equality: bool, new: float) -> Change:
+    model, old = limits.system.model, float(limits.values[limit])
+    side = "both" if is_equality else "lower" if limit < limits.half else "upper"
+    column = limit % limits.half - limits.system.row_count
+    if column < 0:
+        return Change("row", model.row_names[limit % limits.half], side, old, new)  # type: ignore[arg-type]
+    return Change("bound", model.column_names[column], side, old, new)  # type: ignore[arg-type]
+
+
+def _shortest(value: float, noise: float) -> float:
+    roundings = (0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 18)))
+    return next(rounded for rounded in roundings if abs(rounded - value) <= noise)
+
+
+def _rounded_outward(old: float, value: float, noise: float) -> float:
+    """At least as far from `old` as `value`, less the noise. A negative noise asks for a hair more."""
+    sign = math.copysign(1.0, value - old)
+    step = Decimal(1).scaleb(math.floor(math.log10(abs(value - old))) + 1 - _DIGITS)
+    needed = sign * value - noise if math.copysign(1.0, noise) > 0 else sign * value - noise + 1e-13 * abs(value)
+    return sign * float((Decimal(repr(needed)) / step).to_integral_value(ROUND_CEILING) * step) + 0.0

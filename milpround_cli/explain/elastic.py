@@ -1,0 +1,153 @@
+"""The limits of a system, and the model in which some of them give way at a price.
+
+A limit is a side of a row or a bound of a column. The lower ones of all rows and columns come first, then the upper.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from milpround_cli.core.model import Decimals, Model
+from milpround_cli.core.sparse import Compressed, Floats, Indices, Mask, Matrix
+from milpround_cli.explain.system import System
+
+# A column's sign and a binary's range say what it is, and are seldom the mistake. Changing one counts this many times.
+_DOMAIN_CHARGE = 2.0
+
+
+class Limits:
+    def __init__(self, system: System) -> None:
+        model = system.model
+        self.system = system
+        self.half = system.row_count + len(system.columns)
+        self.values = np.concatenate([model.row_lower, model.lower, model.row_upper, model.upper])
+        self.is_finite = np.isfinite(self.values)
+        self.signs = np.repeat([-1.0, 1.0], self.half)
+
+    def of(self, rows: Floats | Mask, columns: Floats | Mask) -> Floats:
+        """By limit, from values by row and by column."""
+        return np.concatenate([rows, columns, rows, columns])
+
+    def split(self, values: Floats) -> dict[str, Floats]:
+        count = self.system.row_count
+        parts = np.split(values, [count, self.half, self.half + count])
+        return dict(zip(("row_lower", "lower", "row_upper", "upper"), parts, strict=True))
+
+    def places_of(self, part: "Limits") -> Indices:
+        """Where the limits of a part of the system stand among these."""
+        whole, system = self.system, part.system
+        rows = np.searchsorted(whole.constraints, system.constraints[: system.row_count])
+        lower = np.concatenate([rows, whole.row_count + whole.places_of(system)])
+        return np.concatenate([lower, self.half + lower])
+
+    @cached_property
+    def scales(self) -> Floats:
+        """What a change is measured against: the limit itself, or the row's least coefficient if that is more.
+
+        Both grow with the row, so it makes no difference whether it is written in grams or in tonnes.
+        """
+        entries, least = self.system.magnitudes.by_column, np.full(self.system.row_count, np.inf)
+        np.minimum.at(least, entries.indices, entries.values)
+        units = self.of(np.where(np.isfinite(least), least, 0.0), np.ones(len(self.system.columns)))
+        scales = np.maximum(units, np.where(self.is_finite, np.abs(self.values), 0.0))
+        return np.where(scales > 0, scales, 1.0)
+
+    @cached_property
+    def charges(self) -> Floats:
+        model, charges = self.system.model, np.ones(2 * self.half)
+        is_signed = (model.lower == 0) & (model.upper > 0)
+        self.split(charges)["lower"][is_signed] = _DOMAIN_CHARGE
+        self.split(charges)["upper"][is_signed & model.is_integer & (model.upper == 1)] = _DOMAIN_CHARGE
+        return charges
+
+    def reached(self, point: Floats) -> Floats:
+        """The value that each limit has to hold."""
+        return self.of(self.system.model.matrix.times(point), point)
+
+    def sizes(self, point: Floats) -> Floats:
+        """By how much each limit must move, against its scale, for the point to pass."""
+        misses = self.signs * (self.reached(point) - self.values)
+        noise = 1e-13 * np.where(self.is_finite, np.abs(self.values), 0.0)
+        return np.where(misses > float(self.system.tolerance) + noise, misses / self.scales, 0.0)
+
+    def price(self, sizes: Floats) -> float:
+        """Each change has a charge, so few beat many. Its size counts less and less, so one large beats many large."""
+        return float(self.charges @ (sizes > 0) + np.log1p(sizes).sum())
+
+    def freed(self, is_free: Mask) -> System:
+        """Without these limits, and without the rows that then have none. All columns stay."""
+        parts = self.split(np.where(is_free, self.signs * np.inf, self.values))
+        kept = self.system.everything()
+        kept[: self.system.row_count] = np.isfinite(parts["row_lower"]) | np.isfinite(parts["row_upper"])
+        return self.system.with_limits(**parts).select(kept, np.ones(len(self.system.columns), dtype=bool))
+
+
+class Elastic:
+    """The system's columns, and one more for each limit that may move. A bound that may move has become a row."""
+
+    def __init__(self, limits: Limits, may_move: Mask) -> None:
+        self._limits = limits
+        self.moving = np.flatnonzero(may_move & limits.is_finite)
+        self.column_count = len(limits.system.columns)
+
+    def costs(self, sizes: Floats | None = None) -> Floats:
+        """By the size of each move; with the `sizes` of an earlier point, so that its small moves tend to vanish."""
+        weights = self._limits.charges[self.moving] / self._limits.scales[self.moving]
+        if sizes is not None and sizes.any():
+            weights = weights / (sizes[self.moving] + 0.1 * np.median(sizes[sizes > 0]))
+        # Solvers' tolerances suit costs near 1.
+        typical = np.exp(np.log(weights).mean()) if len(weights) else 1.0
+        return np.concatenate([np.zeros(self.column_count), np.clip(weights / typical, 1e-6, 1e9)])
+
+    def extended(self, point: Floats) -> Floats:
+        limits, moving = self._limits, self.moving
+        misses = limits.signs[moving] * (limits.reached(point)[moving] - limits.values[moving])
+        return np.concatenate([point, np.maximum(misses, 0.0)])
+
+    def model(self, costs: Floats) -> Model:
+        return replace(self._model, cost=costs)
+
+    @cached_property
+    def _model(self) -> Model:
+        limits, moving, model = self._limits, self.moving, self._limits.system.model
+        row_count, count = limits.system.row_count, len(moving)
+        owners, signs = moving % limits.half, limits.signs[moving]
+        is_bound = owners >= row_count
+        bounds = moving[is_bound]
+        rows = np.where(is_bound, row_count + np.cumsum(is_bound) - 1, owners)
+
+        entries = model.matrix.by_column
+        columns = np.concatenate([entries.owners(), owners[is_bound] - row_count, self.column_count + np.arange(count)])
+        order = np.argsort(columns, kind="stable")
+        by_column = Compressed(
+            np.searchsorted(columns[order], np.arange(self.column_count + count + 1)).astype(np.int32),
+            np.concatenate([entries.indices, rows[is_bound], rows])[order].astype(np.int32),
+            np.concatenate([entries.values, np.ones(len(bounds)), -signs])[order],
+        )
+        values = limits.values.copy()
+        values[bounds] = signs[is_bound] * np.inf
+        parts, is_upper = limits.split(values), signs[is_bound] > 0
+        # Crossed sides have to meet before the row can move. They meet at the one that stays, if any does.
+        lower_moves = np.isin(np.arange(row_count), moving)
+        row_lower = np.where(lower_moves, np.minimum(parts["row_lower"], parts["row_upper"]), parts["row_lower"])
+        row_upper = np.maximum(row_lower, parts["row_upper"])
+        return replace(
+            model,
+            maximize=False,
+            constant=0.0,
+            matrix=Matrix(row_count + len(bounds), by_column),
+            row_lower=np.concatenate([row_lower, np.where(is_upper, -np.inf, limits.values[bounds])]),
+            row_upper=np.concatenate([row_upper, np.where(is_upper, limits.values[bounds], np.inf)]),
+            lower=np.concatenate([parts["lower"], np.zeros(count)]),
+            upper=np.concatenate([parts["upper"], np.full(count, np.inf)]),
+            is_integer=np.concatenate([model.is_integer, np.zeros(count, dtype=bool)]),
+            row_names=list(_numbered("r", row_count + len(bounds))),
+            column_names=list(_numbered("c", self.column_count + count)),
+            decimals=Decimals(),
+        )
+
+
+def _numbered(prefix: str, count: int) -> Iterator[str]:
+    return (f"{prefix}{number}" for number in range(count))

@@ -1,0 +1,131 @@
+"""Which bounds and which integer columns a conflict needs. The result is the conflict without the others."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.explain.names import stem
+from milpround_cli.explain.oracle import Oracle
+from milpround_cli.explain.pace import within
+from milpround_cli.explain.relaxation import Relaxation, excess, refutation_by_sum, summed_row
+from milpround_cli.explain.results import ExplainOptions
+from milpround_cli.explain.system import Refutation, System
+
+# A table holds the premises of each column. These are its lines.
+_LOWER, _UPPER, _INTEGER = range(3)
+# Each test may cost as much as a row's did, and a long list is not read item by item anyway.
+_MOST_GROUPS = 8
+_MOST_SINGLES = 24
+_MOST_UNDECIDED = 2
+# Enough for the single tests of a small model on a busy machine, so that its answer does not vary.
+_SECONDS, _SHARE_OF_RUN = 0.15, 0.05
+
+
+def with_fewest_premises(conflict: Refutation, options: ExplainOptions, deadline: Deadline) -> Refutation:
+    system = conflict.system
+    if not system.size:
+        return _of_crossed_bounds(conflict)
+    if not system.model.logic and (as_sum := _as_one_sum(conflict, deadline)) is not None:
+        return as_sum
+    deadline = within(deadline, _SECONDS + _SHARE_OF_RUN * deadline.elapsed())
+    kept = _locked(system)
+    if conflict.multipliers is not None:
+        # This sum needs sides that are rounded to whole numbers.
+        in_sum = kept & (_bounds_in(system, conflict.multipliers) | _essential(system))
+        in_sum[_INTEGER] = kept[_INTEGER]
+        kept = in_sum if excess(_with_only(system, in_sum), conflict.multipliers) > 0 else kept
+    conflict = replace(conflict, system=_with_only(system, kept))
+    # A certified conflict stays so.
+    options = replace(options, certified=options.certified or conflict.proof != "highs")
+    undecided = 0
+
+    def try_without(premises: Mask) -> None:
+        nonlocal conflict, kept, undecided
+        if undecided < _MOST_UNDECIDED and not deadline.expired():
+            relaxed = _with_only(system, kept & ~premises)
+            answer = Oracle(relaxed, options).test(relaxed.everything(), 1, deadline)
+            undecided += answer is None
+            if isinstance(answer, Refutation):
+                conflict, kept = answer, kept & ~premises
+
+    is_optional = ~_essential(system)
+    if np.count_nonzero(kept & is_optional) > _MOST_SINGLES:
+        for group in _groups(system, kept & is_optional):
+            try_without(group)
+    if np.count_nonzero(kept & is_optional) <= _MOST_SINGLES:
+        for place in np.flatnonzero(kept & is_optional)[::-1]:
+            try_without(np.arange(kept.size).reshape(kept.shape) == place)
+    return conflict
+
+
+def _of_crossed_bounds(conflict: Refutation) -> Refutation:
+    relaxed = _continuous(conflict.system)
+    return replace(conflict, system=relaxed) if np.any(relaxed.widened.lower > relaxed.widened.upper) else conflict
+
+
+def _as_one_sum(conflict: Refutation, deadline: Deadline) -> Refutation | None:
+    """The conflict as a Farkas sum that needs no integrality, with only the bounds that the sum uses."""
+    relaxed = _continuous(conflict.system)
+    found: object = conflict
+    if relaxed.size == 1:
+        found = refutation_by_sum(relaxed, np.ones(1)) or refutation_by_sum(relaxed, -np.ones(1))
+    elif conflict.multipliers is None or not conflict.system.is_linear_program:
+        found = Relaxation(relaxed).test(relaxed.everything(), deadline)
+    if not isinstance(found, Refutation) or found.multipliers is None:
+        return None
+    return replace(found, system=_with_only(found.system, _bounds_in(found.system, found.multipliers)))
+
+
+def _bounds_in(system: System, multipliers: Floats) -> Mask:
+    coefficients = summed_row(system, multipliers)
+    return np.array([coefficients > 0, coefficients < 0, np.zeros(len(coefficients), dtype=bool)])
+
+
+def _continuous(system: System) -> System:
+    return replace(system, model=replace(system.model, is_integer=np.zeros(len(system.columns), dtype=bool)))
+
+
+def _with_only(system: System, kept: Mask) -> System:
+    model = system.model
+    lower, upper = np.where(kept[_LOWER], model.lower, -np.inf), np.where(kept[_UPPER], model.upper, np.inf)
+    relaxed = system.with_limits(lower=lower, upper=upper)
+    return replace(relaxed, model=replace(relaxed.model, is_integer=model.is_integer & kept[_INTEGER]))
+
+
+def _locked(system: System) -> Mask:
+    """All premises but the bounds that no constraint pushes a column against."""
+    model = system.model
+    entries = model.matrix.by_column
+    has_lower, has_upper = np.isfinite(model.row_lower)[entries.indices], np.isfinite(model.row_upper)[entries.indices]
+    falls, rises = (
+        system.is_in_logic | (np.bincount(entries.owners(), is_pushed, len(model.lower)) > 0)
+        for is_pushed in (
+            np.where(entries.values > 0, has_upper, has_lower),
+            np.where(entries.values > 0, has_lower, has_upper),
+        )
+    )
+    return np.array([falls & np.isfinite(model.lower), rises & np.isfinite(model.upper), model.is_integer])
+
+
+def _essential(system: System) -> Mask:
+    """The premises without which a logical constraint has no meaning."""
+    essential = np.zeros((3, len(system.columns)), dtype=bool)
+    for constraint in system.model.logic:
+        from milpround_cli.core.logic import Semi, binaries, integers
+
+        essential[:, list(binaries(constraint))] = True
+        essential[_INTEGER, list(integers(constraint))] = True
+        if isinstance(constraint, Semi):
+            essential[[_LOWER, _UPPER], constraint.column] = True
+    return essential
+
+
+def _groups(system: System, premises: Mask) -> list[Mask]:
+    """The largest groups of one kind of premise on columns whose names differ only in their indices."""
+    numbers: dict[str, int] = {}
+    families = np.array([numbers.setdefault(stem(name), len(numbers)) for name in system.model.column_names])
+    labels = np.where(premises, 1 + 3 * families + np.arange(3)[:, None], 0)
+    counts = np.bincount(labels[premises])
+    return [labels == label for label in np.argsort(-counts, kind="stable")[:_MOST_GROUPS] if counts[label]]

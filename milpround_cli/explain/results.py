@@ -1,0 +1,99 @@
+"""What a caller of `explain` may choose, and what it returns."""
+
+from typing import Literal
+
+from milpround_cli.core.model import Model
+from milpround_cli.core.records import dataclass
+from milpround_cli.core.results import Proof
+from milpround_cli.core.sparse import Floats
+
+ExplainStatus = Literal["infeasible", "feasible", "undecided"]
+ExplainStop = Literal["finished", "time_limit", "interrupt", "work_limit"]
+
+
+@dataclass(frozen=True)
+class ExplainOptions:
+    tolerance: str | float = "1e-6"
+    repair: bool = False
+    keep: tuple[str, ...] = ()  # patterns of the rows and columns that a repair may not change
+    certified: bool = False
+    certificate: bool = False  # keep the proof as text; implies `certified`
+    seed: int = 0
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Bound:
+    column: str
+    side: Literal["lower", "upper"]
+    value: float
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A member of a conflict as the modeller wrote it. A long row is shortened."""
+
+    name: str
+    kind: str  # "row", or the kind of a logical constraint
+    text: str
+    weight: float | None = None  # in the conflict's sum
+
+
+@dataclass(frozen=True)
+class Terms:
+    rows: tuple[str, ...]
+    bounds: tuple[Bound, ...]
+
+
+@dataclass(frozen=True)
+class Sum:
+    """A weighted sum of the conflict's rows and bounds, in which every column cancels and `needed` > `allowed`."""
+
+    needed: float
+    allowed: float
+    needing: Terms
+    allowing: Terms
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """These rows and logical constraints leave no point, even with only these bounds and integer columns."""
+
+    rows: tuple[str, ...]
+    bounds: tuple[Bound, ...]
+    integers: tuple[str, ...]
+    irreducible: bool  # without any one row, the others have a point within all bounds and with all integers whole
+    constraints: tuple[Constraint, ...] = ()
+    sum: Sum | None = None
+
+
+@dataclass(frozen=True)
+class Change:
+    kind: Literal["row", "bound"]
+    name: str
+    side: Literal["lower", "upper", "both"]  # both sides of an equality or a fixed column move together
+    old: float
+    new: float
+
+
+@dataclass(frozen=True)
+class Repair:
+    status: Literal["repaired", "blocked", "undecided"]
+    changes: tuple[Change, ...] = ()
+    total: float | None = None  # the sum of the changes' relative sizes
+    point: Floats | None = None  # it has passed the verifier on the changed model
+    blocked_by: Conflict | None = None  # among what may not change
+
+
+@dataclass(frozen=True)
+class ExplainResult:
+    status: ExplainStatus
+    stopped_by: ExplainStop
+    conflict: Conflict | None = None
+    certified: bool = False
+    proof: Proof | None = None  # of the conflict
+    repair: Repair | None = None
+    point: Floats | None = None  # of a feasible model
+    conflict_model: Model | None = None  # the conflict alone, with no objective
+    certificate: str | None = None
+    warnings: tuple[str, ...] = ()

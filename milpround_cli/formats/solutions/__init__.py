@@ -1,0 +1,1 @@
+"""Every solver's solution files, and our own."""

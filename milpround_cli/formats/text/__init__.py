@@ -1,0 +1,1 @@
+"""From a file's bytes to lines, names and exact numbers."""

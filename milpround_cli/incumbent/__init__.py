@@ -1,0 +1,1 @@
+"""The best verified point and the best proven bound."""

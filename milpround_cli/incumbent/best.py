@@ -1,0 +1,178 @@
+"""The best verified point and the best proven bound, which all stages share."""
+
+import math
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Model
+from milpround_cli.core.options import SolveOptions
+from milpround_cli.core.results import (
+    FirstFeasible,
+    Improvement,
+    Progress,
+    Proof,
+    StageSummary,
+    StopReason,
+    Watcher,
+    relative_gap,
+)
+from milpround_cli.core.sparse import Floats
+from milpround_cli.verify import is_feasible
+
+# A point that is this much better than HiGHS's bound, as a share of its objective, shows that bound to be wrong.
+_HIGHS_ERROR = 1e-5
+
+
+class _Record:
+    seconds: float = 0.0
+    objective: float = math.inf
+    improvements: int = 0
+
+
+class Incumbent:
+    """Objectives and bounds are those of `model.problem`, a minimisation. Threads may share it."""
+
+    def __init__(self, model: Model, options: SolveOptions, deadline: Deadline, watcher: Watcher | None = None) -> None:
+        self.model = model
+        self.point: Floats | None = None
+        self.objective = math.inf
+        self.bound = -math.inf
+        self.bound_proof: Proof = "dual_bound"
+        self.highs_bound = -math.inf  # on HiGHS's word
+        self.tolerance = options.tolerance
+        self.found_by: str | None = None
+        self.history: list[Improvement] = []
+        self._options = options
+        self.deadline = deadline
+        self._watcher = watcher
+        self._records: defaultdict[tuple[str, str | None], _Record] = defaultdict(_Record)
+        self._lock = threading.RLock()
+        self._stage = "start"
+        # Where all costs are small, so is a difference that matters.
+        self._noise = 1e-9 * min(1.0, float(np.abs(model.cost).max(initial=0.0)) or 1.0)
+
+    def offer(self, candidate: Floats, stage: str, heuristic: str | None = None) -> bool:
+        """Round a candidate's integer columns, verify it, and keep it if it is the best. True if it is feasible."""
+        point = self.model.problem.rounded(candidate)
+        if not is_feasible(self.model, point, self.tolerance):
+            return False
+        objective = self.model.problem.objective(point)
+        with self._lock:
+            for record in self._records_of(stage, heuristic):
+                record.objective = min(record.objective, objective)
+                record.improvements += objective < self.objective
+            if objective < self.objective:
+                self.point, self.objective, self.found_by = point, objective, stage
+                self.history.append(Improvement(self.deadline.elapsed(), self.model.sign * objective + 0.0, stage))
+                self.announce(stage)
+        return True
+
+    def exchange(self, point: Floats) -> None:
+        """Take a point with the best one's integers, even if it costs what the tolerance had gained."""
+        if self.point is None or not is_feasible(self.model, point, self.tolerance):
+            return
+        objective, sign = self.model.problem.objective(point), self.model.sign
+        with self._lock:
+            # A bound may leave out that gain, so one that made the old point optimal does so for the new one.
+            loss = max(0.0, objective - self.objective)
+            self.bound += loss if self.is_closed_by(self.bound) else 0.0
+            self.point, self.objective = point, objective
+            worse = [step for step in self.history[:-1] if sign * step.objective > objective]
+            step = self.history[len(worse)]
+            self.history = [*worse, Improvement(step.seconds, sign * objective + 0.0, step.found_by)]
+            self.found_by = step.found_by
+            for record in self._records.values():
+                record.objective = max(record.objective, objective)
+
+    def raise_bound(self, bound: float | None, proof: Proof = "dual_bound") -> None:
+        """Take a lower bound on the optimum that allows for the tolerance: a proven one, or else HiGHS's."""
+        with self._lock:
+            if bound is None or not bound > (max(self.bound, self.highs_bound) if proof == "highs" else self.bound):
+                return
+            if proof == "highs":
+                self.highs_bound = bound
+            else:
+                self.bound, self.bound_proof = bound, proof
+            self.announce(self._stage)
+
+    def is_closed_by(self, bound: float) -> bool:
+        """Whether this bound would make the best point optimal."""
+        if self.point is None or bound == -math.inf:
+            return False
+        options, objective = self._options, self.objective
+        return objective - bound <= options.absolute_gap or relative_gap(objective, bound, self._noise) <= options.gap
+
+    @property
+    def standing_highs_bound(self) -> float:
+        """HiGHS's bound, unless ours is as good or our point refutes it."""
+        is_refuted = self.highs_bound > self.objective + _HIGHS_ERROR * max(1.0, abs(self.objective))
+        return -math.inf if is_refuted or self.highs_bound <= self.bound else min(self.highs_bound, self.objective)
+
+    @property
+    def first_feasible(self) -> FirstFeasible | None:
+        return FirstFeasible(self.history[0].seconds, self.history[0].found_by) if self.history else None
+
+    @property
+    def gap(self) -> float | None:
+        is_known = self.point is not None and self.bound > -math.inf
+        return relative_gap(self.objective, self.bound, self._noise) if is_known else None
+
+    def stop_reason(self) -> StopReason | None:
+        """Why every stage should end now, if it should."""
+        options = self._options
+        if self.is_closed_by(self.bound):
+            return "gap"
+        if self.point is not None and options.first:
+            return "first"
+        if options.target is not None and self.objective <= self.model.sign * options.target:
+            return "target"
+        if self.deadline.expired():
+            return self.deadline.cause()
+        return None
+
+    @contextmanager
+    def stage(self, name: str, heuristic: str | None = None) -> Iterator[None]:
+        """Count the enclosed time towards a stage, and towards one of its heuristics."""
+        with self._lock:
+            records = self._records_of(name, heuristic)
+        self.announce(name)
+        start = time.monotonic()
+        try:
+            yield
+        finally:
+            with self._lock:
+                for record in records:
+                    record.seconds += time.monotonic() - start
+
+    def _records_of(self, stage: str, heuristic: str | None) -> set[_Record]:
+        return {self._records[stage, None], self._records[stage, heuristic]}
+
+    def announce(self, stage: str, fraction: float | None = None) -> None:
+        self._stage = stage
+        if self._watcher is not None:
+            with self._lock:
+                values = self.objective, min(self.bound, self.objective), self.standing_highs_bound
+                objective, bound, highs_bound = map(self.in_own_sense, values)
+                self._watcher(Progress(stage, objective, bound, self.point, fraction, highs_bound))
+
+    def stages(self) -> tuple[StageSummary, ...]:
+        with self._lock:
+            records = list(self._records.items())
+
+        def summary(name: str, record: _Record, parts: tuple[StageSummary, ...] = ()) -> StageSummary:
+            return StageSummary(name, record.seconds, self.in_own_sense(record.objective), record.improvements, parts)
+
+        return tuple(
+            summary(stage, whole, tuple(summary(name, part) for (of, name), part in records if name and of == stage))
+            for (stage, heuristic), whole in records
+            if heuristic is None
+        )
+
+    def in_own_sense(self, objective: float) -> float | None:
+        return self.model.sign * objective + 0.0 if math.isfinite(objective) else None

@@ -1,0 +1,1 @@
+"""The one door to HiGHS, and safely rounded arithmetic on its multipliers."""

@@ -1,0 +1,1 @@
+"""Bounds and infeasibility proofs that hold in spite of rounding errors."""

@@ -1,0 +1,3 @@
+from milpround_cli.core.sparse import Floats, Indices, Mask
+
+def grids(starts: Indices, columns: Indices, values: Floats, is_integer: Mask) -> tuple[Mask, Floats, Floats]: ...

@@ -1,0 +1,9 @@
+from typing import Any
+
+from milpround_cli.core.sparse import Floats, Indices, Mask
+from milpround_cli.proof._domain import Domain
+
+class Separator:
+    def __init__(self, domain: Domain, point: Floats, activities: Floats, is_whole_row: Mask) -> None: ...
+    def promising_sum(self, row: int) -> tuple[Indices, Floats] | None: ...
+    def cut_from(self, rows: Indices, multipliers: Floats, most_length: int) -> tuple[Any, ...] | None: ...

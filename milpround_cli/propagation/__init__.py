@@ -1,0 +1,1 @@
+"""Variable bounds under decisions: propagation, conflict analysis and nogoods."""

@@ -1,0 +1,16 @@
+from enum import IntEnum
+
+from milpround_cli.core.sparse import Floats, Indices, Mask
+from milpround_cli.propagation._conflicts import LearningDomain
+
+class Memory(IntEnum):
+    FORGETS = 0
+    LATEST = 1
+    DEEPEST = 2
+
+class Diver(LearningDomain):
+    def restart(self) -> None: ...
+    def plan(self, order: Indices | None, target: Floats, memory: Memory) -> None: ...
+    def set_cutoff(self, limit: float) -> None: ...
+    def dive(self, work: int) -> bool: ...
+    def branch(self, columns: Indices, values: Floats, is_up: Mask) -> None: ...

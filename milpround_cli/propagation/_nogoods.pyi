@@ -1,0 +1,3 @@
+from milpround_cli.propagation._domain import Domain
+
+class WatchedDomain(Domain): ...

@@ -1,3 +1,0 @@
-from milpround_cli.search._domain import Domain
-
-class WatchedDomain(Domain): ...

@@ -1,0 +1,1 @@
+"""Heuristics that fix integer columns one after another."""

@@ -1,0 +1,1 @@
+"""Points of the LP relaxation, which guide the heuristics."""

@@ -1,0 +1,1 @@
+"""Heuristics that move one point, a column at a time."""

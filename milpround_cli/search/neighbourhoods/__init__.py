@@ -1,0 +1,1 @@
+"""Large neighbourhood search: fix most integer columns, and solve the rest."""

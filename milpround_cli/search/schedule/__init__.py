@@ -1,0 +1,1 @@
+"""Which heuristic runs next, and for how long."""

@@ -1,0 +1,1 @@
+"""The stages of `solve` in order, and its result."""

@@ -1,0 +1,171 @@
+"""What a solve with logical constraints has found so far, over all the linear models that it has solved."""
+
+import math
+import threading
+import time
+from collections import Counter
+
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.model import Model
+from milpround_cli.core.options import SolveOptions
+from milpround_cli.core.results import (
+    FirstFeasible,
+    Improvement,
+    Nearest,
+    Progress,
+    SolveResult,
+    StageSummary,
+    StopReason,
+    Watcher,
+    relative_gap,
+)
+from milpround_cli.core.sparse import Floats
+from milpround_cli.formats.solutions.points import solution_from_point
+from milpround_cli.verify import is_feasible, verify
+
+# While better points keep coming, judging them may take one part in this many of the time. The last is always judged.
+_PATIENCE = 10
+# What continuous columns may gain inside the tolerance, as a share of the objective.
+_SLIVER = 1e-5
+# A point that passes at this share of the tolerance is off by rounding errors only.
+_HARDLY_SPENT = 1e-3
+
+
+class Record:
+    """Objectives and bounds are those of `model.problem`, a minimisation. Points have the model's own columns."""
+
+    def __init__(self, model: Model, options: SolveOptions, deadline: Deadline, watcher: Watcher | None) -> None:
+        self.model, self.options, self.deadline = model, options, deadline
+        self.point: Floats | None = None
+        self.objective = math.inf
+        self.runs: list[SolveResult] = []
+        self._watcher = watcher
+        self._history: list[Improvement] = []
+        self._first: FirstFeasible | None = None
+        self._nearest: Nearest | None = None
+        self._last_seen: Floats | None = None
+        self._next_look = 0.0
+        self._bounds = -math.inf, -math.inf
+        self._lock = threading.RLock()
+
+    def offer(self, point: Floats, stage: str) -> bool:
+        """Keep a point if the verifier passes it and it is the best. True if it passes."""
+        point = self.model.problem.rounded(point[: self.model.matrix.column_count])
+        if not is_feasible(self.model, point, self.options.tolerance):
+            return False
+        with self._lock:
+            if self.model.problem.objective(point) < self.objective:
+                self._take(point, stage)
+        return True
+
+    def offer_instead(self, point: Floats, rough: Floats, stage: str) -> bool:
+        """Offer an LP's exact form of a `rough` point. True if it passes and is as good, but for a sliver.
+
+        It displaces points that gain that sliver by spending the tolerance.
+        """
+        problem, count = self.model.problem, self.model.matrix.column_count
+        objective = problem.objective(point[:count])
+        sliver = _SLIVER * max(1.0, abs(objective))
+        if not self.offer(point, stage):
+            return False
+        with self._lock:
+            best = self.point if 0 < objective - self.objective <= sliver else None
+            if best is not None and not is_feasible(self.model, best, self.options.tolerance * _HARDLY_SPENT):
+                self._history = [step for step in self._history if self.model.sign * step.objective > objective]
+                self._take(problem.rounded(point[:count]), stage)
+        return objective <= problem.objective(rough[:count]) + sliver
+
+    def _take(self, point: Floats, stage: str) -> None:
+        self.point, self.objective = point, self.model.problem.objective(point)
+        self._history.append(Improvement(self.deadline.elapsed(), self.model.sign * self.objective + 0.0, stage))
+        self._first = self._first or FirstFeasible(self._history[0].seconds, stage)
+        self._announce(stage)
+
+    def follow(self, progress: Progress, bound: float, highs_bound: float) -> None:
+        """Take the news of a linear model's solve. The bounds are those that now hold for the whole model."""
+        with self._lock:
+            is_new = (
+                progress.point is not self._last_seen and self.inward(progress.objective, math.inf) < self.objective
+            )
+            if progress.point is not None and is_new and (started := time.monotonic()) >= self._next_look:
+                self._last_seen = progress.point
+                self.offer(progress.point, progress.stage)
+                # Without a limit, nothing may depend on the clock.
+                if self.point is not None and self.deadline.is_limited:
+                    self._next_look = started + _PATIENCE * (time.monotonic() - started)
+            self._bounds = bound, highs_bound
+            self._announce(progress.stage, progress.fraction)
+
+    def _announce(self, stage: str, fraction: float | None = None) -> None:
+        if self._watcher is not None:
+            proven, claimed = self.reported_bounds(*self._bounds)
+            self._watcher(Progress(stage, self._outward(self.objective), proven, self.point, fraction, claimed))
+
+    def note_miss(self, point: Floats) -> None:
+        """Keep the least violated point, for a run that ends with none."""
+        if self.point is None:
+            point = self.model.problem.rounded(point[: self.model.matrix.column_count])
+            verdict = verify(self.model, solution_from_point(self.model, point), tolerance=self.options.tolerance)
+            miss = verdict.max_violation or 0.0
+            if verdict.violations and (self._nearest is None or miss < self._nearest.max_violation):
+                self._nearest = Nearest(point, miss, verdict.violations, verdict.violation_count)
+
+    def is_within_gap(self, bound: float) -> bool:
+        """Whether nothing above `bound` is worth looking for."""
+        if self.point is None or bound == -math.inf:
+            return bound == math.inf
+        is_close = self.objective - bound <= self.options.absolute_gap
+        return is_close or relative_gap(self.objective, bound) <= self.options.gap
+
+    def stop_reason(self) -> StopReason | None:
+        options = self.options
+        if self.point is not None and options.first:
+            return "first"
+        if options.target is not None and self.objective <= self.model.sign * options.target:
+            return "target"
+        if self.deadline.expired():
+            return self.deadline.cause()
+        return None
+
+    def inward(self, value: float | None, missing: float) -> float:
+        """From the model's own sense."""
+        return missing if value is None else self.model.sign * value
+
+    def reported_bounds(self, bound: float, highs_bound: float) -> tuple[float | None, float | None]:
+        bound, highs_bound = min(bound, self.objective), min(highs_bound, self.objective)
+        return self._outward(bound), self._outward(highs_bound) if highs_bound > bound else None
+
+    def result(self, bound: float, highs_bound: float) -> SolveResult:
+        """All that can be said without a proof."""
+        history, has_point = self._history, self.point is not None
+        dual_bound, claimed = self.reported_bounds(bound, highs_bound)
+        return SolveResult(
+            status="feasible" if has_point else "no_point_found",
+            stopped_by=self.stop_reason() or "work_limit",
+            point=self.point,
+            objective=self._outward(self.objective),
+            dual_bound=dual_bound,
+            gap=relative_gap(self.objective, bound) if has_point and bound > -math.inf else None,
+            found_by=history[-1].found_by if history else None,
+            first_feasible=self._first,
+            stages=self._stages(),
+            history=tuple(history),
+            agents=next((run.agents for run in reversed(self.runs) if run.agents), None),
+            warnings=tuple(dict.fromkeys(warning for run in self.runs for warning in run.warnings)),
+            certified=has_point,
+            highs_bound=claimed,
+            nearest=None if has_point else self._nearest,
+        )
+
+    def _stages(self) -> tuple[StageSummary, ...]:
+        seconds: dict[str, float] = {}
+        for stage in (stage for run in self.runs for stage in run.stages):
+            seconds[stage.name] = seconds.get(stage.name, 0.0) + stage.seconds
+        best = {step.found_by: step.objective for step in self._history}
+        counts = Counter(step.found_by for step in self._history)
+        return tuple(
+            StageSummary(name, seconds.get(name, 0.0), best.get(name), counts[name]) for name in seconds | best
+        )
+
+    def _outward(self, value: float) -> float | None:
+        return self.model.sign * value + 0.0 if math.isfinite(value) else None

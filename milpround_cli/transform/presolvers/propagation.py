@@ -1,0 +1,16 @@
+"""Tightens variable bounds by propagation over the rows."""
+
+from milpround_cli.core.model import Problem
+from milpround_cli.propagation._domain import Domain
+
+# Beyond this, simplex and a domain's copies of the matrix cost more time and memory than they repay.
+HUGE_NONZEROS = 3_000_000
+
+
+def propagate(problem: Problem) -> Problem | None:
+    if problem.matrix.nonzeros > HUGE_NONZEROS:
+        return problem
+    domain = Domain(problem)
+    lower, upper = domain.box()
+    # Implied bounds on continuous columns would only hide that they are free, and make the LPs degenerate.
+    return None if domain.is_empty else problem.tightened(lower, upper, problem.is_integer | (upper <= lower))

@@ -1,0 +1,92 @@
+"""The tests that each library installs for its own solvers, run on ours. Set MILPROUND_LIBRARY_TESTS=1 to run them.
+
+They are not run by default, since they are no public interface and change with each release of their library.
+"""
+
+import os
+
+import pytest
+
+if not os.environ.get("MILPROUND_LIBRARY_TESTS"):
+    pytest.skip("set MILPROUND_LIBRARY_TESTS to run the libraries' own tests", allow_module_level=True)
+
+import inspect
+import unittest
+
+import pyomo.environ as environ
+import pyscipopt
+import scipy.optimize.tests.test_milp as scipy_tests
+from cvxpy.tests.solver_test_helpers import StandardTestLPs
+from pulp.tests import test_pulp as pulp_tests
+from pyomo.core.kernel.block import IBlock
+from pyomo.solvers.tests.models.base import all_models
+
+from milpround_cli.adapters import cvxpy, pulp, pyomo, scipy  # noqa: F401
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+
+LEFT_OUT = {
+    "test_lp_7": "needs another package",
+    "LP_trivial_constraints": "wants symbols for the constraints, which only dual values need",
+    "test_milp_iv": "compares the wording of messages",
+    "test_milp_6": "wants a proven optimum of a hard model, and sets no time limit",
+    "test_result": "compares the wording of messages",
+    "test_mip_rel_gap_passdown": "wants a worse point for a wider gap",
+    "test_large_numbers_gh20116": "fails in SciPy too",
+}
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+class TestPulp(pulp_tests.BaseSolverTest.PuLPTest):
+    solveInst = pulp.MILPROUND
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in vars(StandardTestLPs) if name.startswith("test_") and name not in LEFT_OUT]
+)
+def test_cvxpy(name):
+    test = getattr(StandardTestLPs, name)
+    test(cvxpy.MILPROUND(), **{"duals": False} if "duals" in inspect.signature(test).parameters else {})
+
+
+def pyomo_models():
+    models = [all_models(name) for name in all_models()]
+    linear = [model for model in models if model.capabilities <= {"linear", "integer", "sos1", "sos2"}]
+    return [model for model in linear if model.description not in LEFT_OUT]
+
+
+@pytest.mark.parametrize("kind", pyomo_models(), ids=lambda kind: kind.__name__)
+def test_pyomo(kind):
+    case = kind()
+    case.generate_model([])
+    case.warmstart_model()
+    _, results = case.solve("milpround", "python", {}, {}, symbolic_labels=True, load_solutions=False)
+    case.post_solve_test_validation(unittest.TestCase(), results)
+    if len(results.solution):
+        if isinstance(case.model, IBlock):
+            case.model.load_solution(results.solution(0))
+        else:
+            case.model.solutions.load_from(results)
+        # Pyomo does not install the answers, so SCIP gives them.
+        (objective,) = case.model.component_data_objects(environ.Objective, active=True)
+        case.model.write("model.lp")
+        scip = pyscipopt.Model()
+        scip.hideOutput()
+        scip.readProblem("model.lp")
+        scip.optimize()
+        assert environ.value(objective) == pytest.approx(scip.getObjVal(), rel=1e-4, abs=1e-6)
+
+
+def scipy_cases():
+    tests = {name: test for name, test in vars(scipy_tests).items() if name.startswith("test_")}
+    return [test for name, test in tests.items() if name not in LEFT_OUT and not inspect.signature(test).parameters]
+
+
+@pytest.mark.parametrize("test", scipy_cases(), ids=lambda test: test.__name__)
+def test_scipy(test, monkeypatch):
+    monkeypatch.setattr(scipy_tests, "milp", scipy.milp)
+    test()

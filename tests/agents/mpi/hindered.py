@@ -1,0 +1,35 @@
+"""`python hindered.py slow|pause|fail WORD...` is `milpround WORD...` with something amiss on rank 1.
+
+With `impatient` nothing is amiss, but rank 0 gives up on a silent rank sooner.
+"""
+
+import os
+import sys
+import time
+
+from milpround_cli.__main__ import main
+from milpround_cli.agents.mpi import silence
+from milpround_cli.agents.mpi.session import Session
+
+PAUSE_SECONDS = 2
+hindrance, work = sys.argv.pop(1), Session.work
+
+
+def hindered_work(session):
+    start, ticks = time.thread_time(), session.rank.ticks
+    has_worked = work(session)
+    is_due = ticks < 20 <= session.rank.ticks
+    if hindrance == "slow" and has_worked:
+        time.sleep(9 * (time.thread_time() - start))
+    elif hindrance == "pause" and is_due:
+        time.sleep(PAUSE_SECONDS)
+    elif hindrance == "fail" and is_due:
+        raise MemoryError
+    return has_worked
+
+
+if os.environ.get("PMI_RANK", os.environ.get("OMPI_COMM_WORLD_RANK")) == "1":
+    Session.work = hindered_work
+if hindrance == "impatient":
+    silence.GIVE_UP_SECONDS = 2
+main()

@@ -1,0 +1,9 @@
+import numpy as np
+from searching import Search, choices, choose, each_subsolver, picks_of
+
+
+@each_subsolver
+def test_it_changes_one_run_of_columns(solver):
+    picks = picks_of(Search(choices(), choose(np.ones(100))).run(f"window_{solver}").point)
+    assert 50 <= picks.sum() <= 90
+    assert (picks != np.roll(picks, 1)).sum() == 2

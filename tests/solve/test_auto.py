@@ -1,0 +1,136 @@
+"""`solve` with the method `auto`, on models that are too large to enumerate."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from support import INFINITY, exact_violation, highs_optimum, make_model
+
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.options import AgentOptions, SolveOptions
+from milpround_cli.experiments import generators as generate
+from milpround_cli.incumbent.best import Incumbent
+from milpround_cli.incumbent.submit import submit
+from milpround_cli.search.dives.lp_dive import LpDives
+from milpround_cli.search.neighbourhoods import subsolvers as polish
+from milpround_cli.solve.prover import Prover
+from milpround_cli.solve.stages import solve
+
+
+def facilities(sites=6, customers=12, seed=0):
+    """Open sites and serve each customer from one of them: equalities, big-M rows and continuous overtime."""
+    random = np.random.default_rng(seed)
+    demands = random.integers(3, 20, customers)
+    capacity = round(1.4 * demands.sum() / sites)
+    served = np.hstack([np.kron(np.ones(sites), np.eye(customers)), np.zeros((customers, 2 * sites))])
+    loads = np.hstack([np.kron(np.eye(sites), demands), -capacity * np.eye(sites), -np.eye(sites)])
+    overtime = np.hstack([np.zeros((sites, sites * customers)), -5.5 * np.eye(sites), np.eye(sites)])
+    return make_model(
+        np.concatenate([random.integers(1, 30, sites * customers), random.integers(40, 90, sites), [3.7] * sites]),
+        np.vstack([served, loads, overtime]),
+        row_lower=[1] * customers + [-INFINITY] * 2 * sites,
+        row_upper=[1] * customers + [0] * 2 * sites,
+        upper=[1] * (sites * customers + sites) + [INFINITY] * sites,
+        integer=[True] * (sites * customers + sites) + [False] * sites,
+    )
+
+
+def stages(result):
+    return {stage.name: stage for stage in result.stages}
+
+
+@pytest.mark.parametrize("polishes", [True, False])
+def test_a_model_that_is_not_granular_gets_a_good_point(polishes, monkeypatch):
+    if not polishes:
+        monkeypatch.setattr(polish, "Solver", None)
+    model = facilities()
+    result, optimum = solve(model, SolveOptions(polish=polishes), Deadline()), highs_optimum(model.problem)
+    assert exact_violation(model, result.point) <= 1e-6
+    assert result.dual_bound <= optimum + 1e-6 <= result.objective + 2e-6 <= 1.02 * optimum
+    assert not result.guaranteed
+    assert polishes or "polish" not in stages(result)
+
+
+def test_without_a_time_limit_one_seed_gives_one_answer():
+    model = facilities(8, 20)
+    first, second = (solve(model, SolveOptions(seed=3, threads=threads), Deadline()) for threads in (1, 2))
+    assert np.array_equal(first.point, second.point)
+    assert [step[1:] for step in first.history] == [step[1:] for step in second.history]
+
+
+def test_on_a_granular_model_the_agents_run_under_the_users_rates():
+    model, options = generate.packing(40), SolveOptions(gap=0.02)
+    full = solve(model, options, Deadline())
+    slow = solve(model, replace(options, agents=AgentOptions(comm_rate=0.3)), Deadline())
+    assert full.guaranteed and stages(full)["guaranteed_rounding"].objective is not None
+    assert slow.agents.messages / slow.agents.ticks < 0.8 * full.agents.messages / full.agents.ticks
+
+
+def test_fixing_the_columns_of_an_equality_makes_the_rest_granular(monkeypatch):
+    monkeypatch.setattr(Prover, "take_share", lambda _: None)
+    monkeypatch.setattr(Prover, "open", lambda _: False)
+    monkeypatch.setattr(LpDives, "take_turn", lambda *_: None)
+    rows = [[2, 3, 5, 0, 0, 0], [9, 4, 7, 3, 5, 7], [1, 8, 2, 6, 4, 5]]
+    model = make_model(
+        [1, 2, 3, -7, -8, -9.5], rows, [5, -INFINITY, -INFINITY], [5, 200, 190], upper=[1] * 3 + [30] * 3
+    )
+    result = solve(model, SolveOptions(gap=0), Deadline())
+    assert not result.guaranteed
+    assert stages(result)["granular_dive"].objective >= result.objective
+
+
+def test_a_small_model_that_cannot_be_granular_ends_before_the_search_begins():
+    model = make_model([-3, -2, -4], [[2, -3, 1], [1, 1, 1]], [0, -INFINITY], [0, 7], upper=[5] * 3)
+    result = solve(model, SolveOptions(gap=0), Deadline())
+    assert (result.status, result.objective) == ("optimal", pytest.approx(highs_optimum(model.problem)))
+    assert set(stages(result)) == {"quick_start", "proof"}
+
+
+def test_first_target_and_gap_end_the_search():
+    model = facilities(8, 20)
+    first = solve(model, SolveOptions(first=True), Deadline())
+    assert (first.stopped_by, len(first.history)) == ("first", 1)
+    target = solve(model, SolveOptions(target=first.objective - 1), Deadline())
+    assert target.stopped_by == "target" and target.objective <= first.objective - 1
+    close = solve(model, SolveOptions(gap=0.2), Deadline())
+    assert (close.status, close.stopped_by) == ("optimal", "gap") and close.gap <= 0.2
+
+
+def test_a_feasible_start_is_never_made_worse():
+    model = facilities()
+    best = solve(model, SolveOptions(), Deadline())
+    result = solve(model, SolveOptions(first=True), Deadline(), start=best.point)
+    assert (result.objective, result.found_by) == (best.objective, "start")
+
+
+@pytest.mark.parametrize("damage", [0.0, 1.0, np.nan])
+def test_a_broken_or_partial_start_is_repaired(damage):
+    model = facilities()
+    best = solve(model, SolveOptions(), Deadline())
+    start = best.point.copy()
+    start[0:72:12] = damage
+    result = solve(model, SolveOptions(first=True), Deadline(), start=start)
+    assert result.found_by == "start" and exact_violation(model, result.point) <= 1e-6
+    assert result.objective <= 1.25 * best.objective
+
+
+def test_threads_search_side_by_side_and_keep_the_deadline():
+    model, began = facilities(15, 60), time.monotonic()
+    result = solve(model, SolveOptions(threads=2, gap=0), Deadline.after(1.5))
+    assert time.monotonic() - began < 10
+    assert result.stopped_by == "time_limit" and exact_violation(model, result.point) <= 1e-6
+    assert sum(stage.seconds for stage in result.stages) > 1.8
+
+
+def test_a_point_that_misses_by_a_hair_is_mended_and_a_hopeless_one_is_not():
+    model = make_model([5, -1], [[-1e6, 1], [0, 3]], [-INFINITY, 1], [0, 2], upper=[1, 10], integer=[True, False])
+    incumbent = Incumbent(model, SolveOptions(), Deadline())
+    assert not submit(incumbent, np.array([4e-7, 0.4]), Deadline(), "test")
+    assert submit(incumbent, np.array([1, 0.66667]), Deadline(), "test")
+    assert exact_violation(model, incumbent.point) <= 1e-9
+
+
+def test_a_partial_start_keeps_its_values_where_presolve_would_drop_them():
+    model = make_model([1, 2], [[1, 1]], 3, 3, upper=2)
+    assert solve(model, SolveOptions(first=True), Deadline(), start=np.array([1, np.nan])).point.tolist() == [1, 2]
