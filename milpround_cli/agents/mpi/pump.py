@@ -6,6 +6,7 @@ not read each other's memory), it travels in pieces, and only while both ranks c
 
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 from milpround_cli.agents.mpi.session import Session
@@ -34,10 +35,10 @@ def pumping(session: Session, progress: Callable[[], object]) -> Iterator[None]:
             for _ in range(_CALLS if is_needed else 0):
                 progress()
 
-    thread = threading.Thread(target=pump, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        is_over.set()
-        thread.join()
+    with ThreadPoolExecutor(1) as thread:
+        outcome = thread.submit(pump)
+        try:
+            yield
+        finally:
+            is_over.set()
+    outcome.result()  # a failed transfer is the rank's failure, not a traceback of this thread

@@ -5,8 +5,8 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from mpi4py import MPI
@@ -27,6 +27,8 @@ _LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _EXIT_SECONDS = 2
 # A launcher that aborts drops the output that it has not passed on yet.
 _FORWARDING_SECONDS = 0.25
+# A launcher ends the job well within this time after a rank has died.
+_LAUNCHER_SECONDS = 3
 _LATENESS = 1 / 8
 _ERROR = 2
 
@@ -35,12 +37,23 @@ _network = MPI.COMM_WORLD
 _orders = pkl5.Intracomm(_network)
 
 
+@contextmanager
+def _heeding_the_launcher() -> Iterator[None]:
+    """A transfer fails if the other rank dies in the middle of it. Then the launcher and the guard have the word."""
+    try:
+        yield
+    except MPI.Exception as error:
+        time.sleep(_LAUNCHER_SECONDS)
+        _fail(f"lost its connection (MPI: {MPI.Get_error_string(error.Get_error_class()).strip()})")
+
+
 class _Receipt:
-    """Completes when a rank has taken an order."""
+    """Completes when a rank has taken an order, or its answer has come."""
 
     def __init__(self, requests: Iterable[Any]) -> None:
         self._requests = list(requests)
 
+    @_heeding_the_launcher()
     def Test(self) -> bool:
         return MPI.Request.Testall(self._requests)
 
@@ -51,6 +64,7 @@ class World(Ranks):
         self._under_way: list[Any] = []  # a request keeps its buffer alive
         self._ends: dict[int, Request] = {}  # the last such order to each rank
 
+    @_heeding_the_launcher()
     def send(self, rank: int, order: Order) -> None:
         self._forget_completed()
         if isinstance(order, End):
@@ -58,14 +72,17 @@ class World(Ranks):
         else:
             self._under_way += _orders.isend(order, rank, Tag.ORDER)
 
+    @_heeding_the_launcher()
     def ping(self, rank: int) -> Request:
         return self._send_with_receipt(rank, Ping())
 
+    @_heeding_the_launcher()
     def expect(self, rank: int, tag: Tag, message: Floats) -> Request:
         request = _network.Irecv(message, rank, tag)
         self._under_way.append(request)
-        return request
+        return _Receipt([request])
 
+    @_heeding_the_launcher()
     def dismiss(self, code: int) -> list[int]:
         """Tell all ranks to exit. Returns those that have not taken the order in time."""
         with self.lock:
@@ -131,17 +148,21 @@ def _lead(run: Callable[[], int], output: str | None) -> int:
 
 def _serve() -> int:
     try:
-        return serve(_next_order, _network)
+        with _heeding_the_launcher():
+            return serve(_next_order, _network)
     except Exception as error:
-        if os.environ.get("MILPROUND_TRACEBACK"):
-            traceback.print_exc()
-        cause = "ran out of memory" if isinstance(error, MemoryError) else f"failed ({type(error).__name__}: {error})"
-        # Its neighbours would wait for it for ever.
-        _abort("error", f"rank {_network.rank} {cause}", _ERROR)
+        _fail("ran out of memory" if isinstance(error, MemoryError) else f"failed ({type(error).__name__}: {error})")
 
 
 def _next_order() -> Order | None:
     return _orders.recv(None, 0, Tag.ORDER) if _network.Iprobe(0, Tag.ORDER) else None
+
+
+def _fail(cause: str) -> NoReturn:
+    if os.environ.get("MILPROUND_TRACEBACK"):
+        traceback.print_exc()
+    # This rank's neighbours would wait for it for ever.
+    _abort("error", f"rank {_network.rank} {cause}", _ERROR)
 
 
 def _abort(kind: str, message: str, code: int) -> NoReturn:

@@ -1,10 +1,13 @@
-"""`python hindered.py slow|pause|fail WORD...` is `milpround WORD...` with something amiss on rank 1.
+"""`python hindered.py slow|pause|fail|broken|lost WORD...` is `milpround WORD...` with something amiss on rank 1.
 
+With `broken` a transfer fails, and with `lost` the job is killed a moment later, as if a dead rank were the cause.
 With `impatient` nothing is amiss, but rank 0 gives up on a silent rank sooner.
 """
 
 import os
+import signal
 import sys
+import threading
 import time
 
 from milpround_cli.__main__ import main
@@ -25,6 +28,12 @@ def hindered_work(session):
         time.sleep(PAUSE_SECONDS)
     elif hindrance == "fail" and is_due:
         raise MemoryError
+    elif hindrance in ("broken", "lost") and is_due:
+        from mpi4py import MPI
+
+        if hindrance == "lost":
+            threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGKILL)).start()
+        raise MPI.Exception(MPI.ERR_OTHER)
     return has_worked
 
 

@@ -143,11 +143,19 @@ def test_a_killed_rank_ends_the_job_and_a_new_one_goes_on_from_its_point(victim)
         assert not Path("best.sol.killed").exists()
 
 
-def test_a_failing_rank_ends_the_job_with_its_cause():
-    result = on_ranks(2, *ENDLESS, program=(*HINDERED, "fail"))
+def test_a_transfer_that_a_dead_rank_broke_adds_no_message():
+    result = on_ranks(2, *ENDLESS, program=(*HINDERED, "lost"))
+    assert result.code != 0
+    assert "milpround: error: rank 1" not in result.err
+    assert "Traceback" not in result.err
+
+
+@pytest.mark.parametrize(("hindrance", "cause"), [("fail", "ran out of memory"), ("broken", "lost its connection")])
+def test_a_failing_rank_ends_the_job_with_its_cause(hindrance, cause):
+    result = on_ranks(2, *ENDLESS, program=(*HINDERED, hindrance))
     assert result.code == 2
     assert result.err.count("milpround: ") == 1
-    assert "milpround: error: rank 1 ran out of memory" in result.err
+    assert f"milpround: error: rank 1 {cause}" in result.err
 
 
 @pytest.mark.parametrize(
