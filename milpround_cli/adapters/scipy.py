@@ -46,7 +46,7 @@ def milp(
     to_console = options.pop("disp", False)
     if options.get("presolve") is True:  # the default, and the only choice
         del options["presolve"]
-    return _result(solve_and_log(model, keywords_from(options), to_console))
+    return _result(solve_and_log(model, keywords_from(options), to_console), model.gap_noise)
 
 
 def _cost(c: Any) -> Any:
@@ -101,7 +101,7 @@ def _rows(constraints: Any, count: int) -> tuple[Any, ...]:
     )
 
 
-def _result(result: SolveResult) -> OptimizeResult:
+def _result(result: SolveResult, gap_noise: float) -> OptimizeResult:
     status, message = _PROVEN.get(result.status, _TIME_LIMIT if result.stopped_by == "time_limit" else _OTHER_LIMIT)
     point, objective, bound = (
         (result.point, result.objective, best_bound(result)) if has_solution(result) else (None, None, None)
@@ -114,5 +114,5 @@ def _result(result: SolveResult) -> OptimizeResult:
         fun=objective,
         mip_node_count=None,
         mip_dual_bound=bound,
-        mip_gap=None if objective is None or bound is None else relative_gap(objective, bound),
+        mip_gap=None if objective is None or bound is None else relative_gap(objective, bound, gap_noise),
     )

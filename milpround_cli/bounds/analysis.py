@@ -118,12 +118,12 @@ def _with_gaps(result: BoundsResult, model: Model, bound: RelaxationBound) -> Bo
     if value is None:
         return result
     if given is not None and given.status == "feasible":
-        given = replace(given, gap=relative_gap(model.sign * given.objective, value))
+        given = replace(given, gap=relative_gap(model.sign * given.objective, value, model.gap_noise))
     rough = "the relaxation was solved only roughly, so the dual bound holds but could be tighter"
     return replace(
         result,
         dual_bound=model.sign * value + 0.0,
-        gap=None if result.objective is None else relative_gap(model.sign * result.objective, value),
+        gap=None if result.objective is None else relative_gap(model.sign * result.objective, value, model.gap_noise),
         given=given,
         warnings=result.warnings + (rough,) * bound.is_rough,
     )

@@ -110,6 +110,11 @@ class Model:
         return -1.0 if self.maximize else 1.0
 
     @cached_property
+    def gap_noise(self) -> float:
+        """Objectives this close count as equal. Where all costs are small, so is a difference that matters."""
+        return 1e-9 * min(1.0, float(np.abs(self.cost).max(initial=0.0)) or 1.0)
+
+    @cached_property
     def problem(self) -> Problem:
         return Problem(
             self.sign * self.cost,

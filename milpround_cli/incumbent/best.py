@@ -7,8 +7,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numpy as np
-
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Model
 from milpround_cli.core.options import SolveOptions
@@ -54,8 +52,6 @@ class Incumbent:
         self._records: defaultdict[tuple[str, str | None], _Record] = defaultdict(_Record)
         self._lock = threading.RLock()
         self._stage = "start"
-        # Where all costs are small, so is a difference that matters.
-        self._noise = 1e-9 * min(1.0, float(np.abs(model.cost).max(initial=0.0)) or 1.0)
 
     def offer(self, candidate: Floats, stage: str, heuristic: str | None = None) -> bool:
         """Round a candidate's integer columns, verify it, and keep it if it is the best. True if it is feasible."""
@@ -105,8 +101,8 @@ class Incumbent:
         """Whether this bound would make the best point optimal."""
         if self.point is None or bound == -math.inf:
             return False
-        options, objective = self._options, self.objective
-        return objective - bound <= options.absolute_gap or relative_gap(objective, bound, self._noise) <= options.gap
+        options, objective, noise = self._options, self.objective, self.model.gap_noise
+        return objective - bound <= options.absolute_gap or relative_gap(objective, bound, noise) <= options.gap
 
     @property
     def standing_highs_bound(self) -> float:
@@ -121,7 +117,7 @@ class Incumbent:
     @property
     def gap(self) -> float | None:
         is_known = self.point is not None and self.bound > -math.inf
-        return relative_gap(self.objective, self.bound, self._noise) if is_known else None
+        return relative_gap(self.objective, self.bound, self.model.gap_noise) if is_known else None
 
     def stop_reason(self) -> StopReason | None:
         """Why every stage should end now, if it should."""

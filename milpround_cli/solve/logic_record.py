@@ -115,7 +115,7 @@ class Record:
         if self.point is None or bound == -math.inf:
             return bound == math.inf
         is_close = self.objective - bound <= self.options.absolute_gap
-        return is_close or relative_gap(self.objective, bound) <= self.options.gap
+        return is_close or relative_gap(self.objective, bound, self.model.gap_noise) <= self.options.gap
 
     def stop_reason(self) -> StopReason | None:
         options = self.options
@@ -145,7 +145,7 @@ class Record:
             point=self.point,
             objective=self._outward(self.objective),
             dual_bound=dual_bound,
-            gap=relative_gap(self.objective, bound) if has_point and bound > -math.inf else None,
+            gap=relative_gap(self.objective, bound, self.model.gap_noise) if has_point and bound > -math.inf else None,
             found_by=history[-1].found_by if history else None,
             first_feasible=self._first,
             stages=self._stages(),

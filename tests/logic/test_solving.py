@@ -122,3 +122,14 @@ def test_a_certificate_needs_a_conflict_of_linear_rows():
     assert "no certificate" in logical.warnings[0]
     linear = solved(lp("on = 1 -> x >= 8\n x + y <= -1", rest="Binary\n on"), certificate=True)
     assert (linear.status, bool(linear.certificate)) == ("infeasible", True)
+
+
+def test_tiny_costs_do_not_close_the_gap():
+    text = (
+        "Maximize\n 3e-12 a + 4e-12 b + 5e-12 c\nSubject To\n k: 2 a + 3 b + 4 c <= 5\n i: a = 1 -> y >= 1\n"
+        "Bounds\n y <= 2\nBinary\n a b c\nEnd\n"
+    )
+    optimum = pytest.approx(7e-12, rel=1e-6, abs=0)
+    first, last = solved(text, first=True), solved(text)
+    assert first.objective == optimum or (first.status == "feasible" and first.gap != 0)
+    assert (last.status, last.objective) == ("optimal", optimum)

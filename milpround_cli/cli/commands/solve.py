@@ -66,7 +66,7 @@ class SolveJob(Job[SolveArguments]):
             point=progress.point,
             objective=progress.objective,
             dual_bound=bound,
-            gap=None if bound is None else relative_gap(sign * progress.objective, sign * bound),
+            gap=None if bound is None else relative_gap(sign * progress.objective, sign * bound, self.model.gap_noise),
             guaranteed=any(step.found_by == "guaranteed_rounding" for step in history),
             found_by=history[-1].found_by,
             first_feasible=FirstFeasible(history[0].seconds, history[0].found_by),
