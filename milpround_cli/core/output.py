@@ -11,6 +11,8 @@ from typing import Any, BinaryIO
 
 from milpround_cli.core.errors import InputError
 
+PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
+
 _STANDARD_STREAMS = {"-": 1, "/dev/stdout": 1, "/dev/stderr": 2}
 _MOST_LINKS = 40
 _DESCRIPTOR_FOLDERS = ("/dev/fd", "/proc/self/fd")
@@ -151,6 +153,11 @@ def _mode_of(path: str) -> int:
         return os.stat(path).st_mode
     except OSError:
         return 0
+
+
+def has_suffix(path: str, suffix: str) -> bool:
+    """Whether the name ends so, in any case, packed or not."""
+    return path.lower().endswith(tuple(suffix + packed for packed in ("", *PACKED_SUFFIXES)))
 
 
 def _packing(file: BinaryIO, name: str) -> Any:

@@ -4,6 +4,7 @@ import json
 import re
 import signal
 import xml.etree.ElementTree as ElementTree
+import zipfile
 from pathlib import Path
 
 import highspy
@@ -74,6 +75,12 @@ def test_a_feasible_model_has_a_point_and_no_conflict():
 def test_highs_finds_the_written_conflict_infeasible(model, rows, path):
     assert call("explain", model, "-o", path, "--json").report["conflict_file"] == path
     assert highs_verdict(path) == ("kInfeasible", rows)
+
+
+def test_a_zipped_conflict_has_the_format_of_its_name():
+    call("explain", "shortage.lp", "-o", "conflict.mps.zip")
+    with zipfile.ZipFile("conflict.mps.zip") as archive:
+        assert highs_verdict(archive.extract("conflict.mps")) == ("kInfeasible", 26)
 
 
 def test_the_repair_typed_into_the_file_passes_verify():

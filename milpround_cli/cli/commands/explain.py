@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from milpround_cli.cli.parsing.explain import ExplainArguments, is_mps_name
+from milpround_cli.cli.parsing.explain import ExplainArguments
 from milpround_cli.cli.running.job import Job
 from milpround_cli.cli.running.placement import destination
 from milpround_cli.cli.running.points import starting_solution
@@ -10,6 +10,7 @@ from milpround_cli.cli.running.publisher import Publisher
 from milpround_cli.cli.running.session import run_on_inputs
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
+from milpround_cli.core.output import has_suffix
 from milpround_cli.explain.results import ExplainOptions, ExplainResult, Repair
 from milpround_cli.explain.stages import Explanation
 from milpround_cli.formats.reports import Report, fields_of
@@ -67,7 +68,7 @@ class ExplainJob(Job[ExplainArguments]):
             from milpround_cli.formats.models.writer import model_chunks
 
             with destination(path).open() as file:
-                file.writelines(model_chunks(conflict, "mps" if is_mps_name(path) else "lp"))
+                file.writelines(model_chunks(conflict, "mps" if has_suffix(path, ".mps") else "lp"))
         except InputError as error:
             return fields | self.error_fields(error)  # the report still holds the conflict
         return fields | {"conflict_file": path}

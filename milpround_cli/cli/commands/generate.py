@@ -1,6 +1,5 @@
 """milpround generate"""
 
-import re
 from typing import Any
 
 from milpround_cli.cli.parsing.experiments import GenerateArguments
@@ -10,6 +9,7 @@ from milpround_cli.cli.running.background import Background
 from milpround_cli.cli.running.placement import destination
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
+from milpround_cli.core.output import has_suffix
 from milpround_cli.experiments import generators as generate
 from milpround_cli.formats.models.mps_writer import mps_chunks
 from milpround_cli.formats.reports import YES
@@ -23,7 +23,7 @@ _FAMILIES: dict[str, Any] = {
 
 
 def run(arguments: GenerateArguments, start: float) -> int:
-    if re.search(r"(?i)\.lp(\.(gz|bz2|xz|zst|zip))?$", arguments.output):
+    if has_suffix(arguments.output, ".lp"):
         raise InputError("the model is written as MPS, so its name should end in .mps", arguments.output)
     output = destination(arguments.output)
     output.require_writable()

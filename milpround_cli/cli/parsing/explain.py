@@ -4,6 +4,7 @@ from milpround_cli.cli.parsing.arguments import BatchArguments, DecidingArgument
 from milpround_cli.cli.parsing.flags import option, repeated, switch
 from milpround_cli.core import ranges
 from milpround_cli.core.errors import InputError
+from milpround_cli.core.output import has_suffix
 from milpround_cli.core.ranges import path, restricted
 
 
@@ -26,13 +27,9 @@ class ExplainArguments(BatchArguments, DecidingArguments):
 
     @property
     def output_suffix(self) -> str:
-        return ".mps" if is_mps_name(self.output or "") else ".lp"
+        return ".mps" if has_suffix(self.output or "", ".mps") else ".lp"
 
     def validate(self) -> None:
         super().validate()
         if self.keep and not self.repair:
             raise InputError("--keep says what a repair may not change, so it needs --repair")
-
-
-def is_mps_name(path: str) -> bool:
-    return path.lower().endswith((".mps", ".mps.gz", ".mps.bz2", ".mps.xz", ".mps.zst"))

@@ -13,6 +13,7 @@ from milpround_cli.cli.running.embedding import Recorder
 from milpround_cli.cli.running.tasks import CommandLine, Task
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError, OutOfTimeError
+from milpround_cli.core.output import PACKED_SUFFIXES
 from milpround_cli.formats.reports import read_reports
 from milpround_cli.formats.text.source import Source
 
@@ -21,7 +22,7 @@ PIPE_PATIENCE_SECONDS = 1.0
 
 MODEL_SUFFIXES = (".lp", ".mps")
 
-_PACKED = r"(\.(gz|bz2|xz|zst|zip))?$"
+_PACKED = f"({'|'.join(map(re.escape, PACKED_SUFFIXES))})?$"
 _MODEL_SUFFIX = r"(?i)\.(mps|lp)" + _PACKED
 _REPORTS_SUFFIX = r"(?i)\.(jsonl?|ndjson)" + _PACKED
 

@@ -7,10 +7,9 @@ from milpround_cli.cli.parsing.arguments import ModelArguments
 from milpround_cli.cli.running import signals
 from milpround_cli.cli.running.inputs import MODEL_SUFFIXES, is_same_folder, stem
 from milpround_cli.core.errors import InputError
-from milpround_cli.core.output import Destination, is_same_file
+from milpround_cli.core.output import PACKED_SUFFIXES, Destination, is_same_file
 
 _MAX_STEM_BYTES = 200
-_PACKED = (".gz", ".bz2", ".xz", ".zst", ".zip")
 
 
 def names_folder(path: str) -> bool:
@@ -91,7 +90,7 @@ class FileNames:
     def next_to_read(self, model_path: str) -> str:
         """The same name, or that of a compressed copy if there is only that."""
         path = self.next_for(model_path)
-        return next((path + suffix for suffix in ("", *_PACKED) if os.path.exists(path + suffix)), path)
+        return next((path + suffix for suffix in ("", *PACKED_SUFFIXES) if os.path.exists(path + suffix)), path)
 
 
 class Placement:
@@ -103,7 +102,9 @@ class Placement:
         if path is None:
             return
         if names_folder(path) or is_batch:
-            if not names_folder(path) and (path == "-" or path.endswith((suffix, *_PACKED)) or os.path.exists(path)):
+            if not names_folder(path) and (
+                path == "-" or path.endswith((suffix, *PACKED_SUFFIXES)) or os.path.exists(path)
+            ):
                 raise InputError(f"{flag} {path} can take only one model; a batch needs a folder")
             make_folder(path)
             self._names = FileNames(path, suffix)
