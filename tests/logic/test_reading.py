@@ -1,6 +1,7 @@
 """Logical constraints in LP and MPS. Each solver wrote its own model and optimal point in written/."""
 
 from fractions import Fraction
+from itertools import count
 from math import inf
 from pathlib import Path
 
@@ -9,7 +10,8 @@ from logic_models import lp_text, seeded
 from texts import columns_of, content, lp, model_of, mps
 
 from milpround_cli import read_model, solve_model, verify_solution
-from milpround_cli.core.errors import InputError
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError, OutOfTimeError
 from milpround_cli.core.logic import Semi
 from milpround_cli.formats.models.logic_text import constraint_text
 from milpround_cli.formats.models.writer import model_chunks
@@ -119,3 +121,23 @@ def test_refusals(text, line, cause):
     with pytest.raises(InputError, match=cause) as caught:
         model_of(text)
     assert caught.value.line == line
+
+
+def test_mps_refuses_an_equivalence_whose_sides_cross():
+    model = model_of(lp("i: b = 1 <-> 5 <= x <= 3", rest="General\n x\nBinary\n b"))
+    with pytest.raises(InputError, match="lower side is above its upper"):
+        list(model_chunks(model, "mps"))
+
+
+@pytest.mark.parametrize("format", ["lp", "mps"])
+@pytest.mark.parametrize("kind", ["indicator", "function"])
+def test_the_deadline_holds_among_many_constraints(kind, format, monkeypatch):
+    if kind == "indicator":
+        text = lp("\n ".join(f"i{k}: b = 1 -> x >= {k}" for k in range(400)), rest="Binary\n b")
+    else:
+        text = lp("x + y >= 0", rest="General Constraints\n" + "\n".join(f" x = MAX ( y , {k} )" for k in range(400)))
+    written = b"".join(model_chunks(model_of(text), format))
+    looks = count()
+    monkeypatch.setattr(Deadline, "expired", lambda _: next(looks) > 200)
+    with pytest.raises(OutOfTimeError):
+        model_of(written, deadline=Deadline.after(60))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import INFINITE_SIDE, Model
 from milpround_cli.core.sparse import Compressed, Floats, Mask, Matrix
@@ -72,7 +73,7 @@ def _with_logic(draft: Draft, is_semi: Mask, sets: Sequence[Any], remarks: Remar
 
     from milpround_cli.formats.models.logic_draft import LogicDraft
 
-    logic = LogicDraft(remarks)
+    logic = LogicDraft(remarks, Deadline())
     for column in np.flatnonzero(is_semi).tolist():
         logic.add_semi(column)
     for given in sets:

@@ -10,6 +10,7 @@ from itertools import groupby, pairwise
 from math import inf
 from typing import Literal, NamedTuple, cast
 
+from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.logic import Function, FunctionKind, Indicator, Logical, Piecewise, Semi, Side, Sos, binaries
 from milpround_cli.core.sparse import Compressed
@@ -58,8 +59,9 @@ def unsupported_function(word: str) -> InputError:
 class LogicDraft:
     """The `add_*` methods raise errors without a line. An empty name is filled in at the end."""
 
-    def __init__(self, remarks: Remarks) -> None:
+    def __init__(self, remarks: Remarks, deadline: Deadline) -> None:
         self.conditions: list[Condition] = []
+        self._deadline = deadline
         self._remarks = remarks
         self._constraints: list[Logical] = []
         self._semis: dict[int, Fraction | None] = {}
@@ -127,6 +129,7 @@ class LogicDraft:
         rows = draft.rows
         terms = draft_terms(draft, [condition.row for condition in self.conditions])
         for row, binary, value, arrow, _ in self.conditions:
+            self._deadline.require_time()
             kept = tuple(term for term in terms[row] if term[1])
             yield Indicator(
                 rows.names.name(row), binary, value, kept, _at(rows.lower, row), _at(rows.upper, row), arrow

@@ -50,7 +50,7 @@ def read_lp(lines: Lines, head: bytes, deadline: Deadline) -> Model:
 
 class _Reader:
     def __init__(self, lines: Lines, head: bytes, deadline: Deadline) -> None:
-        self._lines, self._head = lines, head[:4096]
+        self._lines, self._head, self._deadline = lines, head[:4096], deadline
         self._remarks, self._sections = Remarks(), Sections()
         self._statements = Statements(
             lines, self._remarks, LATER_HEADER.match, self._sections.is_header, _check_name, deadline
@@ -62,7 +62,7 @@ class _Reader:
     def _logic(self) -> "LogicReader":
         from milpround_cli.formats.models.lp_logic import LogicReader
 
-        return LogicReader(self._statements, self._remarks, b"\\FICO Xpress" in self._head)
+        return LogicReader(self._statements, self._remarks, b"\\FICO Xpress" in self._head, self._deadline)
 
     def read(self) -> Model:
         statements, line = self._statements, self._lines.number

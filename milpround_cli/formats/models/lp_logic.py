@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Callable
 from itertools import accumulate
 
+from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.formats.models._lp import Statements
 from milpround_cli.formats.models.draft import Draft, Remarks
@@ -81,10 +82,11 @@ class _Text:
 
 
 class LogicReader:
-    def __init__(self, statements: Statements, remarks: Remarks, is_from_xpress: bool) -> None:
+    def __init__(self, statements: Statements, remarks: Remarks, is_from_xpress: bool, deadline: Deadline) -> None:
         self._statements = statements
         self._column = statements.logic_column
-        self._logic = LogicDraft(remarks)
+        self._logic = LogicDraft(remarks, deadline)
+        self._deadline = deadline
         self._is_from_xpress = is_from_xpress
 
     def read(self, section: str) -> None:
@@ -97,6 +99,7 @@ class LogicReader:
         }[section]
         text = _Text(self._statements)
         while not text.is_over():
+            self._deadline.require_time()
             start = text.place
             try:
                 read_statement(text)

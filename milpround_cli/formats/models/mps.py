@@ -2,6 +2,7 @@
 
 import re
 
+from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Model
 from milpround_cli.formats.models._mps import Records
 from milpround_cli.formats.models.draft import Remarks, unsupported
@@ -28,8 +29,8 @@ _LEVEL = re.compile(r"-?\d")  # Gurobi says how lazy the rows of a section are
 _TRUNCATED = "the file ends without ENDATA, so it may be truncated"
 
 
-def read_mps(lines: Lines, head: bytes) -> Model:
-    return _Reader(lines, head).read()
+def read_mps(lines: Lines, head: bytes, deadline: Deadline) -> Model:
+    return _Reader(lines, head, deadline).read()
 
 
 def _first_word(line: str) -> tuple[str, str]:
@@ -39,8 +40,8 @@ def _first_word(line: str) -> tuple[str, str]:
 
 
 class _Reader:
-    def __init__(self, lines: Lines, head: bytes) -> None:
-        self._lines, self._head = lines, head[:1024]
+    def __init__(self, lines: Lines, head: bytes, deadline: Deadline) -> None:
+        self._lines, self._head, self._deadline = lines, head[:1024], deadline
         self._remarks = Remarks()
         self._records = Records(lines, self._remarks)
         self._section: str | None = None
@@ -67,7 +68,7 @@ class _Reader:
         if self._logic or self._records.semis or self._records.marked_sets:
             from milpround_cli.formats.models.mps_logic import with_logic
 
-            draft = with_logic(draft, self._records, self._logic, self._head, self._remarks)
+            draft = with_logic(draft, self._records, self._logic, self._head, self._remarks, self._deadline)
         return draft.model(self._name, bool(self._maximize), self._remarks.warnings())
 
     def _take(self, line: str) -> None:

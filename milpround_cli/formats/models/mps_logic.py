@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
+from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.formats.models._mps import Records
 from milpround_cli.formats.models.draft import Draft, Remarks
@@ -33,10 +34,15 @@ class Record(NamedTuple):
 
 
 def with_logic(
-    draft: Draft, records: Records, lines: dict[str, list[tuple[str, int]]], head: bytes, remarks: Remarks
+    draft: Draft,
+    records: Records,
+    lines: dict[str, list[tuple[str, int]]],
+    head: bytes,
+    remarks: Remarks,
+    deadline: Deadline,
 ) -> Draft:
     sections = {section: list(map(Record._make, found)) for section, found in lines.items()}
-    reader = _Reader(draft, remarks)
+    reader = _Reader(draft, remarks, deadline)
     for column, has_lower in records.semis:
         starts_at_one = not has_lower and _CPLEX_OR_XPRESS.search(head) is not None
         if not has_lower and not starts_at_one and draft.columns.lower.values[column] == 0:
@@ -53,17 +59,10 @@ def with_logic(
     return reader.logic.applied_to(draft)
 
 
-@contextmanager
-def _at(record: Record) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, line=error.line or record.line) from None
-
-
 class _Reader:
-    def __init__(self, draft: Draft, remarks: Remarks) -> None:
-        self.logic = LogicDraft(remarks)
+    def __init__(self, draft: Draft, remarks: Remarks, deadline: Deadline) -> None:
+        self.logic = LogicDraft(remarks, deadline)
+        self._deadline = deadline
         self._rows, self._columns = draft.rows.names, draft.columns.names
         is_fixed = self._rows.has_blanks() or self._columns.has_blanks()
         # Where names hold blanks, only the first blank after a record's type, or two in a row, part the fields.
@@ -71,7 +70,7 @@ class _Reader:
 
     def read_indicators(self, records: list[Record]) -> None:
         for record in records:
-            with _at(record):
+            with self._at(record):
                 kind, *fields = self._fields(record)
                 if kind.upper() not in _ARROWS or len(fields) != 3 or finite_number(fields[2]) not in (0, 1):
                     raise InputError("an indicator record needs IF, a row, a binary column, and 0 or 1")
@@ -85,7 +84,7 @@ class _Reader:
         sets: list[tuple[str, int, list[tuple[int, Fraction]], Record]] = []
         by_name: dict[str, list[tuple[int, Fraction]]] = {}
         for record in records:
-            with _at(record):
+            with self._at(record):
                 fields = self._fields(record)
                 if self._starts_set(record, fields, by_name):
                     # lp_solve and CBC write "S1 SOS name priority".
@@ -105,7 +104,7 @@ class _Reader:
                 else:
                     sets[-1][2].append(self._member(fields, len(sets[-1][2]) + 1))
         for name, width, members, record in sets:
-            with _at(record):
+            with self._at(record):
                 self.logic.add_set(name, width, members, record.line)
 
     def _starts_set(self, record: Record, fields: list[str], sets: dict[str, list[tuple[int, Fraction]]]) -> bool:
@@ -132,7 +131,7 @@ class _Reader:
             groups += [[]] * is_first
             groups[-1].append(record)
         for first, *body in groups:
-            with _at(first):
+            with self._at(first):
                 word, name, *_ = *first.text.split(maxsplit=1), ""
                 if word.lower() not in (*FUNCTIONS, "pwl"):
                     raise unsupported_function(word)
@@ -151,7 +150,7 @@ class _Reader:
         columns: list[int] = []
         constants = []
         for record in body:
-            with _at(record):
+            with self._at(record):
                 word = record.text.strip()
                 if columns and is_number(word) and not self._has_column(word):
                     constants.append(finite_number(word))
@@ -160,11 +159,11 @@ class _Reader:
         self.logic.add_function(name, kind, columns[0], columns[1:], constants)
 
     def _read_piecewise(self, name: str, body: list[Record]) -> None:
-        with _at(body[0]):
+        with self._at(body[0]):
             operand, result = map(self._column, self._exactly(body[0], 2, "the columns x and y"))
         points = []
         for record in body[1:]:
-            with _at(record):
+            with self._at(record):
                 x, y = map(finite_number, self._exactly(record, 2, "the two numbers of a point"))
             points.append((x, y))
         self.logic.add_piecewise(name, result, operand, points)
@@ -173,18 +172,26 @@ class _Reader:
         """CPLEX's piecewise-linear constraints."""
         points: dict[str, list[Point]] = {self._fields(record)[0]: [] for record in declarations}
         for record in point_records:
-            with _at(record):
+            with self._at(record):
                 name, x, y = self._exactly(record, 3, "a name and the two numbers of a point")
                 if name not in points:
                     raise InputError(f"the piecewise-linear constraint {quoted(name)} is not declared in PWLNAM")
                 points[name].append((finite_number(x), finite_number(y)))
         for record in declarations:
-            with _at(record):
+            with self._at(record):
                 name, result, operand, before, after = self._exactly(record, 5, "a name, y, x and two slopes")
                 if name not in points:
                     raise InputError(f"the piecewise-linear constraint {quoted(name)} is declared twice")
                 slopes = finite_number(before), finite_number(after)
                 self.logic.add_piecewise(name, self._column(result), self._column(operand), points.pop(name), slopes)
+
+    @contextmanager
+    def _at(self, record: Record) -> Iterator[None]:
+        self._deadline.require_time()
+        try:
+            yield
+        except InputError as error:
+            raise InputError(error.cause, line=error.line or record.line) from None
 
     def _fields(self, record: Record) -> list[str]:
         return self._gap.split(record.text.strip())

@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.errors import InputError
 from milpround_cli.core.logic import Function, Indicator, Piecewise, Semi, Sos
 from milpround_cli.core.model import Model, exact
 from milpround_cli.core.sparse import Mask
@@ -13,6 +14,7 @@ from milpround_cli.formats.models.extension import Row, extended
 from milpround_cli.formats.models.logic_text import number_text
 from milpround_cli.formats.models.portable import portable
 from milpround_cli.formats.text._writing import MpsRecords
+from milpround_cli.formats.text.limits import quoted
 from milpround_cli.formats.text.names import name_table
 from milpround_cli.formats.text.slices import slices
 
@@ -92,6 +94,8 @@ def _ranges(model: Model, deadline: Deadline | None) -> Iterator[bytes]:
         width = exact(model.row_upper, model.decimals.row_upper, row) - exact(
             model.row_lower, model.decimals.row_lower, row
         )
+        if width < 0:
+            raise InputError(f"MPS cannot hold the row {quoted(name)}, whose lower side is above its upper one")
         if width > 0:
             yield header + _record("RANGE", name, width)
             header = b""

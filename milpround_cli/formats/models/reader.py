@@ -63,7 +63,7 @@ def _parse(text: Source, format: Format) -> Model:
         from milpround_cli.formats.models.mps import read_mps
 
         with numbered(text.chunks()) as lines:
-            return read_mps(lines, head)
+            return read_mps(lines, head, text.deadline)
     from milpround_cli.formats.models.lp_format import read_lp
 
     with numbered(text.chunks()) as lines:
