@@ -46,9 +46,14 @@ class Silence:
         silent = [rank for rank, seconds in silences.items() if seconds >= _SUSPECT_SECONDS + allowance]
         if not silent:
             return None
-        seconds = max(silences.values())
-        message = f"{named(silent)} did not answer for {seconds:.0f} s, so the agents ended with their best point"
+        seconds, ranks = max(silences.values()), named(to_blame(silent))
+        message = f"{ranks} did not answer for {seconds:.0f} s, so the agents ended with their best point"
         return Stall(message, seconds >= GIVE_UP_SECONDS + allowance)
+
+
+def to_blame(silent: list[int]) -> list[int]:
+    """Rank 0 only if it is alone: in shared memory, a stopped rank can hold up what rank 0 sends to itself."""
+    return [rank for rank in silent if rank] or silent
 
 
 def named(ranks: Iterable[int]) -> str:

@@ -17,7 +17,7 @@ from milpround_cli.agents.mpi.coordinator import Ranks
 from milpround_cli.agents.mpi.guard import guarded
 from milpround_cli.agents.mpi.orders import End, Exit, Order, Ping
 from milpround_cli.agents.mpi.server import serve
-from milpround_cli.agents.mpi.silence import named
+from milpround_cli.agents.mpi.silence import named, to_blame
 from milpround_cli.agents.mpi.waiting import Backoff
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
@@ -95,7 +95,7 @@ class World(Ranks):
             self._forget_completed()
         late = [rank for rank, order in enumerate(exits) if not order.Test()]
         # The neighbours of a silent rank are late too, since they wait for its last message. They did take the End.
-        return [rank for rank in late if rank not in self._ends or not self._ends[rank].Test()] or late
+        return to_blame([rank for rank in late if rank not in self._ends or not self._ends[rank].Test()] or late)
 
     def _send_with_receipt(self, rank: int, order: Order) -> Request:
         requests = _orders.issend(order, rank, Tag.ORDER)

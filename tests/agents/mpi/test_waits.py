@@ -1,6 +1,7 @@
 """Held-back messages and silent ranks, on a clock that the test sets."""
 
 import numpy as np
+import pytest
 from simulated_ranks import Request
 
 from milpround_cli.agents.mpi.link import DelayLine, Link
@@ -55,6 +56,15 @@ def test_only_the_rank_that_takes_no_orders_is_blamed_and_only_while_it_does_not
     asleep.clear()
     silence.watch()
     assert silence.stall(0) is None
+
+
+@pytest.mark.parametrize(("asleep", "blamed"), [({0, 1}, 1), ({0}, 0)])
+def test_rank_0_is_blamed_only_if_no_other_is_silent(asleep, blamed):
+    clock = Clock()
+    silence = Silence(2, lambda rank: Request(lambda: rank not in asleep), clock)
+    silence.begin_wait()
+    wait(silence, clock, 3)
+    assert silence.stall(0).message.startswith(f"rank {blamed} did not answer")
 
 
 def test_a_suspended_job_blames_nobody():
