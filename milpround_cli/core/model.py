@@ -109,6 +109,10 @@ class Model:
         """Turns an objective of `problem` into the model's own sense, and back."""
         return -1.0 if self.maximize else 1.0
 
+    @property
+    def exact_constant(self) -> Fraction:
+        return self.decimals.constant or Fraction(repr(float(self.constant)))
+
     @cached_property
     def gap_noise(self) -> float:
         """Objectives this close count as equal. Where all costs are small, so is a difference that matters."""

@@ -24,6 +24,10 @@ class Compressed(NamedTuple):
     def lengths(self) -> Indices:
         return np.diff(self.starts)
 
+    def indices_of(self, lines: Mask) -> Indices:
+        """The index of each entry in these lines."""
+        return self.indices[np.repeat(lines, self.lengths())]
+
     def owners(self) -> Indices:
         """The line of each entry."""
         return np.repeat(np.arange(len(self.starts) - 1, dtype=np.int32), self.lengths())
@@ -70,6 +74,9 @@ class Matrix:
     def with_values(self, values: Floats) -> "Matrix":
         """The same pattern with other values, given in the order of `by_column`."""
         return Matrix(self.row_count, self.by_column._replace(values=_vector(values, self.nonzeros)))
+
+    def magnitudes(self) -> "Matrix":
+        return self.with_values(np.abs(self.by_column.values))
 
     def select(self, rows: Mask, columns: Mask) -> "Matrix":
         new_row = np.where(rows, np.cumsum(rows) - 1, -1).astype(np.int32)

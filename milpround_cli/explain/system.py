@@ -63,7 +63,7 @@ class System:
 
     @cached_property
     def magnitudes(self) -> Matrix:
-        return self.model.matrix.with_values(np.abs(self.model.matrix.by_column.values))
+        return self.model.matrix.magnitudes()
 
     @cached_property
     def row_norms(self) -> Floats:

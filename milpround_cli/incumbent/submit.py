@@ -23,7 +23,7 @@ def submit(
         return True
     if problem.is_integer.all() or not np.isfinite(point).all():
         return False
-    sizes = problem.matrix.with_values(np.abs(problem.matrix.by_column.values)).times(np.abs(point))
+    sizes = problem.matrix.magnitudes().times(np.abs(point))
     for margin in _MARGINS:
         mended = ContinuousLp(problem, _STRICT).solve(point, deadline.share(0.2), margin * sizes).point
         if mended is None:

@@ -118,7 +118,7 @@ def find_narrow_row(rows: Rows, effort: Effort) -> Indivisible | None:
     if not is_wide.any():
         return None
     # `np.unique` would import NumPy's masked arrays, which takes longer than many a proof.
-    holders = np.flatnonzero(np.bincount(matrix.by_column.indices[np.repeat(is_wide, matrix.by_column.lengths())]))
+    holders = np.flatnonzero(np.bincount(matrix.by_column.indices_of(is_wide)))
     for row in holders[np.isfinite(widened.row_upper - widened.row_lower)[holders]].tolist():
         if not effort.allows(4 * len(rows.columns_of(row))):
             break

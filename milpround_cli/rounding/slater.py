@@ -159,7 +159,7 @@ def _slack_ray(inner: InnerSet) -> Floats | None:
     if np.isfinite(problem.lower).all() and np.isfinite(problem.upper).all():
         return None
     pressure = _column_pressure(inner)
-    sizes = problem.matrix.with_values(np.abs(problem.matrix.by_column.values)).transposed_times(1 / inner.row_norms)
+    sizes = problem.matrix.magnitudes().transposed_times(1 / inner.row_norms)
     is_free = np.isinf(np.where(pressure > 0, problem.lower, problem.upper)) & (np.abs(pressure) > (1 - 1e-12) * sizes)
     return -np.sign(pressure) * is_free if is_free.any() else None
 

@@ -64,9 +64,7 @@ def multiplier_limit(inner: InnerSet, multipliers: Floats, tolerance: float = 0.
     multipliers = admissible(problem, multipliers)
     combined, is_kept = lagrangian(problem, multipliers), np.ones(problem.column_count, bool)
     if tolerance:
-        sizes = problem.matrix.with_values(np.abs(problem.matrix.by_column.values)).transposed_times(
-            np.abs(multipliers)
-        )
+        sizes = problem.matrix.magnitudes().transposed_times(np.abs(multipliers))
         is_kept = np.abs(combined.reduced_costs) > tolerance * sizes
     excess = combined.minimum(np.where(is_kept, problem.lower, 0.0), np.where(is_kept, problem.upper, 0.0))
     slope = _slope(inner, np.abs(multipliers), multipliers)

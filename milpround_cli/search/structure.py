@@ -36,6 +36,6 @@ def distances_from(problem: Problem, columns: Mask) -> Floats:
     matrix = problem.matrix
     steps = (1 + np.sqrt(matrix.by_row.lengths())).astype(np.int32)
     is_seed = np.zeros(matrix.row_count, dtype=bool)
-    is_seed[matrix.by_column.indices[np.repeat(columns, matrix.by_column.lengths())]] = True
+    is_seed[matrix.by_column.indices_of(columns)] = True
     seeds = np.flatnonzero(is_seed & (steps <= 2 * np.median(steps))) if len(steps) else steps
     return 1 + distances(matrix, seeds.astype(np.int32), steps)

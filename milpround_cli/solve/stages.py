@@ -98,9 +98,8 @@ def prove(model: Model, options: SolveOptions, deadline: Deadline, seconds: floa
 
 def _has_integer_equality(problem: Problem) -> bool:
     """Such a model is not granular, so the guaranteed rounding has nothing to say about it."""
-    by_column = problem.matrix.by_column
-    is_open = np.repeat(problem.is_integer & (problem.lower < problem.upper), by_column.lengths())
-    return bool((problem.row_lower == problem.row_upper)[by_column.indices[is_open]].any())
+    rows = problem.matrix.by_column.indices_of(problem.is_integer & (problem.lower < problem.upper))
+    return bool((problem.row_lower == problem.row_upper)[rows].any())
 
 
 def _guaranteed_rounding(

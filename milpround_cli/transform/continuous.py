@@ -18,7 +18,7 @@ class ContinuousLp(Fixing):
     def __init__(self, problem: Problem, settings: Settings | None = None) -> None:
         by_column = problem.matrix.by_column
         rows = np.zeros(problem.row_count, dtype=bool)
-        rows[by_column.indices[np.repeat(~problem.is_integer, by_column.lengths())]] = True
+        rows[by_column.indices_of(~problem.is_integer)] = True
         super().__init__(problem, rows, ~problem.is_integer, np.zeros(problem.column_count))
         self._settings = settings
 

@@ -119,7 +119,7 @@ class _Equalities:
 
         starts, indices, values = model.matrix.by_column
         is_equality = model.row_lower == model.row_upper
-        is_reached = model.matrix.with_values(np.abs(values)).times(self.is_open.astype(np.float64)) > 0
+        is_reached = model.matrix.magnitudes().times(self.is_open.astype(np.float64)) > 0
         self._rows = np.flatnonzero(is_equality & is_reached)
         places = np.full(model.matrix.row_count, -1, np.int32)
         places[self._rows] = np.arange(len(self._rows))

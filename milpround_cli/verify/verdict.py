@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
-from fractions import Fraction
 from typing import Literal
 
 import numpy as np
@@ -211,7 +210,7 @@ def _checks(model: Model, solution: Solution, deadline: Deadline | None) -> Iter
 
 def _objective(model: Model, solution: Solution, deadline: Deadline | None) -> float:
     cost, point = ExactView(model.cost, model.decimals.cost), ExactView(solution.values, solution.decimals)
-    total = model.decimals.constant or Fraction(repr(float(model.constant)))
+    total = model.exact_constant
     for part in slices(point.count, deadline):
         total += as_fraction(*_rows.exact_objective(cost, point, *part))
     try:

@@ -319,8 +319,7 @@ VECTORISED(halpern_ascent,
     (count, step, share, scale, lower, upper, anchor_activity, shift, anchor, multipliers), {
     for (int64_t row = 0; row < count; row++) {
         double held = multipliers[row], activity = anchor_activity[row] + shift[row], size = step * scale[row];
-        double above = held + size * (activity - upper[row]), below = held + size * (activity - lower[row]);
-        double stepped = LARGER(above, 0) + SMALLER(below, 0);
+        double stepped = ascend(held, size, activity, lower[row], upper[row]);
         multipliers[row] = anchor[row] + share * (stepped + (stepped - held) - anchor[row]);
     }
 })

@@ -70,9 +70,12 @@ def seconds(record: Report) -> str:
     return f"{record['seconds']:.2f}"
 
 
+def some(items: Sequence[str], shown: int) -> str:
+    return ", ".join(items[:shown]) + (f" and {len(items) - shown:,} more" if len(items) > shown else "")
+
+
 def names(listed: Sequence[str]) -> str | None:
-    rest = f" and {len(listed) - _NAMES_SHOWN:,} more" if len(listed) > _NAMES_SHOWN else ""
-    return ", ".join(listed[:_NAMES_SHOWN]) + rest or None
+    return some(listed, _NAMES_SHOWN) or None
 
 
 def sentence(text: str | None) -> str:

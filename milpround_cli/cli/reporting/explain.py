@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from milpround_cli.cli.reporting.cells import PROOFS, Columns, Facts, counted, exact, sentence, table
+from milpround_cli.cli.reporting.cells import PROOFS, Columns, Facts, counted, exact, sentence, some, table
 from milpround_cli.cli.reporting.terminal import printable
 from milpround_cli.explain.names import families, label, labels
 from milpround_cli.formats.reports import Report
@@ -68,7 +68,7 @@ def _proof(report: Report) -> str | None:
 
 
 def _members(conflict: Report, shown: int) -> str:
-    return _some(labels(conflict["rows"]) or _bound_labels(conflict["bounds"]), shown)
+    return some(labels(conflict["rows"]) or _bound_labels(conflict["bounds"]), shown)
 
 
 def _size(conflict: Report) -> str:
@@ -87,7 +87,7 @@ def _conflict(conflict: Report, heading: str = "No point meets all of this:") ->
     lines = _constraint_lines(conflict["constraints"])
     for title, items in (("bounds", _bound_labels(conflict["bounds"])), ("integer", labels(conflict["integers"]))):
         if items:
-            lines += [""] * bool(lines) + _wrapped(f"{title:9}", printable(_some(items, _FAMILIES_SHOWN)))
+            lines += [""] * bool(lines) + _wrapped(f"{title:9}", printable(some(items, _FAMILIES_SHOWN)))
     return ["\n".join([heading, "", *(f"  {printable(line)}".rstrip() for line in lines)]), _story(conflict)]
 
 
@@ -159,9 +159,9 @@ def _story(conflict: Report) -> str:
 def _subject(terms: Report, verb: str) -> str:
     """Rows and bounds with a verb that agrees with them."""
     rows, columns = terms["rows"], list(dict.fromkeys(bound["column"] for bound in terms["bounds"]))
-    parts = [_some(labels(rows), _LABELS_SHOWN)] if rows else []
+    parts = [some(labels(rows), _LABELS_SHOWN)] if rows else []
     if columns:
-        parts.append(f"the bound{'s' * (len(terms['bounds']) > 1)} on {_some(labels(columns), _LABELS_SHOWN)}")
+        parts.append(f"the bound{'s' * (len(terms['bounds']) > 1)} on {some(labels(columns), _LABELS_SHOWN)}")
     return f"{' and '.join(parts) or 'its terms'} {verb}{'s' * (len(rows) + len(terms['bounds']) == 1)}"
 
 
@@ -209,10 +209,6 @@ def _limit(change: Report) -> str:
     if change["kind"] == "bound":
         return "fixed value" if change["side"] == "both" else f"{change['side']} bound"
     return f"right-hand side of {_SIGNS[change['side']]}"
-
-
-def _some(items: Sequence[str], shown: int) -> str:
-    return ", ".join(items[:shown]) + (f" and {len(items) - shown:,} more" if len(items) > shown else "")
 
 
 def _wrapped(title: str, text: str) -> list[str]:

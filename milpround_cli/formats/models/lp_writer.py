@@ -48,7 +48,7 @@ def lp_chunks(model: Model, deadline: Deadline | None = None) -> Iterator[bytes]
 def _objective(model: Model) -> str:
     """It names every column, which keeps their order and those that are in no row."""
     words = term_words(zip(model.column_names, _numbers(model.cost, model.decimals.cost), strict=True))
-    if constant := model.decimals.constant or Fraction(repr(float(model.constant))):
+    if constant := model.exact_constant:
         words.append(f"{'+' if constant > 0 else '-'} {number_text(abs(constant))}")
     label, taken = "obj", {*model.row_names, *(constraint.name for constraint in model.logic)}
     while label in taken:

@@ -8,11 +8,11 @@ import numpy as np
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.logic import Function, Indicator, Piecewise, Semi, Sos
-from milpround_cli.core.model import Model, exact
+from milpround_cli.core.model import Model
 from milpround_cli.core.sparse import Mask
 from milpround_cli.formats.models.extension import Row, extended
 from milpround_cli.formats.models.logic_text import number_text
-from milpround_cli.formats.models.portable import portable
+from milpround_cli.formats.models.portable import portable, ranged_rows
 from milpround_cli.formats.text._writing import MpsRecords
 from milpround_cli.formats.text.limits import quoted
 from milpround_cli.formats.text.names import name_table
@@ -40,7 +40,7 @@ def mps_chunks(model: Model, deadline: Deadline | None = None) -> Iterator[bytes
     yield from (records.column_records(*part) for part in slices(len(columns), deadline, model.matrix.by_column.starts))
     yield b"RHS\n"
     if model.constant != 0:
-        yield _record("RHS", objective, -(model.decimals.constant or Fraction(repr(float(model.constant)))))
+        yield _record("RHS", objective, -model.exact_constant)
     yield from (records.side_records(*part) for part in slices(len(rows), deadline))
     yield from _ranges(model, deadline)
     yield b"BOUNDS\n"
@@ -83,17 +83,11 @@ def _unlike_any_name(constant: Fraction, names: Sequence[str]) -> str:
 
 
 def _ranges(model: Model, deadline: Deadline | None) -> Iterator[bytes]:
-    is_ranged = model.row_lower != model.row_upper
-    is_ranged[[*model.decimals.row_lower, *model.decimals.row_upper]] = True
-    is_ranged &= np.isfinite(model.row_lower) & np.isfinite(model.row_upper)
     header = b"RANGES\n"
-    for row in np.flatnonzero(is_ranged).tolist():
+    for row, _, width in ranged_rows(model):
         if deadline is not None:
             deadline.require_time()
         name = model.row_names[row]
-        width = exact(model.row_upper, model.decimals.row_upper, row) - exact(
-            model.row_lower, model.decimals.row_lower, row
-        )
         if width < 0:
             raise InputError(f"MPS cannot hold the row {quoted(name)}, whose lower side is above its upper one")
         if width > 0:

@@ -45,6 +45,17 @@ def portable(model: Model, format: Format) -> tuple[Model, list[str]]:
     return replace(model, name=name, row_names=labels[:count], column_names=columns, logic=tuple(logic)), notes
 
 
+def ranged_rows(model: Model) -> Iterator[tuple[int, Fraction, Fraction]]:
+    """The rows whose two finite sides may differ, each with its exact upper side and width."""
+    listed = model.decimals
+    is_ranged = model.row_lower != model.row_upper
+    is_ranged[[*listed.row_lower, *listed.row_upper]] = True
+    is_ranged &= np.isfinite(model.row_lower) & np.isfinite(model.row_upper)
+    for row in np.flatnonzero(is_ranged).tolist():
+        upper = exact(model.row_upper, listed.row_upper, row)
+        yield row, upper, upper - exact(model.row_lower, listed.row_lower, row)
+
+
 def _safe_names(names: Sequence[str], format: Format, what: str, notes: list[str]) -> list[str]:
     safe, taken, seen = list(names), set(names), set()
     for position, name in enumerate(safe):
@@ -92,13 +103,8 @@ def _with_semi_bounds(model: Model) -> Model:
 def _with_split_rows(model: Model, format: Format, notes: list[str]) -> Model:
     """LP has no row with two sides. MPS has none whose sides cross, or lie an infinite range apart."""
     listed = model.decimals
-    is_ranged = model.row_lower != model.row_upper
-    is_ranged[[*listed.row_lower, *listed.row_upper]] = True
-    is_ranged &= np.isfinite(model.row_lower) & np.isfinite(model.row_upper)
     uppers = {}
-    for row in np.flatnonzero(is_ranged).tolist():
-        upper = exact(model.row_upper, listed.row_upper, row)
-        width = upper - exact(model.row_lower, listed.row_lower, row)
+    for row, upper, width in ranged_rows(model):
         if width < 0 or (width > 0 and (format == "lp" or float(width) >= INFINITE_SIDE)):
             uppers[row] = upper
     logic = tuple(part for constraint in model.logic for part in _one_sided(constraint))

@@ -50,7 +50,7 @@ class Completion:
         if self._offer(best):
             return problem.objective(best)
         # Rounding to floats has broken a row: keep clear of the sides, or let other columns make up for it.
-        sizes = problem.matrix.with_values(np.abs(problem.matrix.by_column.values))
+        sizes = problem.matrix.magnitudes()
         insets = _ROUNDING * sizes.times(np.where(problem.is_integer, 0.0, np.abs(best)))
         inside = self._best_exactly(point, problem.is_integer, insets)
         weights = np.abs(best) * sizes.transposed_times(np.ones(problem.row_count))

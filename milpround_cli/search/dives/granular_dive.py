@@ -33,7 +33,7 @@ def granular_dive(workspace: Workspace, budget: Budget) -> None:
         is_blamed = np.zeros(problem.row_count, dtype=bool)
         is_blamed[rows] = True
         is_in_the_way = np.zeros(problem.column_count, dtype=bool)
-        is_in_the_way[problem.matrix.by_row.indices[np.repeat(is_blamed, problem.matrix.by_row.lengths())]] = True
+        is_in_the_way[problem.matrix.by_row.indices_of(is_blamed)] = True
         free_count, order = diver.free_count, plan.order[is_in_the_way[plan.order]]
         force(diver, order, plan.target, budget)
         if diver.free_count == free_count:

@@ -29,7 +29,7 @@ class PenaltyPump:
 
     def _start(self) -> FirstOrder:
         problem, solver = self._workspace.problem, self._relaxation.first_order
-        sizes = problem.matrix.with_values(np.abs(problem.matrix.by_column.values))
+        sizes = problem.matrix.magnitudes()
         prices = sizes.transposed_times(np.abs(solver.multipliers)) + np.abs(problem.cost)
         self._prices = prices + (0.01 * prices[self._workspace.integers].mean() or 1.0)
         self._penalties, self._ages = np.zeros((2, problem.column_count))
