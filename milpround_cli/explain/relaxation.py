@@ -10,7 +10,6 @@ from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.explain.system import Refutation, System, without_rows
 from milpround_cli.lp.highs import Outcome, Settings, Solver
 
-UNLIMITED = 2**31 - 1
 # Presolve would throw the basis away, and a ray with it.
 WARM: Settings = {"presolve": "off", "solver": "simplex"}
 # An LP of this many nonzeros takes little longer than the start of a thread for it.
@@ -25,47 +24,38 @@ _SPENT = 0.99
 class Relaxation:
     def __init__(self, system: System, cost: Floats | None = None) -> None:
         self.system = system
-        self.iterations = 0
-        self.multipliers: Floats | None = None  # of the last optimum
         self._problem = system.problem if cost is None else replace(system.problem, cost=cost)
         self._solver = Solver(self._problem, WARM, inline=system.nonzeros <= SMALL)
         self._spends_tolerance = False
 
-    def test(self, kept: Mask, deadline: Deadline, iterations: int = UNLIMITED) -> Floats | Refutation | None:
+    def test(self, kept: Mask, deadline: Deadline) -> Floats | Refutation | None:
         """A point of the relaxation, or the rows of a Farkas sum. None if there was no telling."""
-        self._solver.configure({"simplex_iteration_limit": iterations})
         outcome = self._solve(without_rows(self._problem, kept), deadline)
         if outcome.status == "optimal":
-            self.multipliers = outcome.multipliers
             return outcome.point
         if outcome.status == "unbounded" and self._problem.cost.any():
             self._problem = replace(self._problem, cost=self.system.problem.cost)
             self._solver.set_cost(self._problem.cost)
-            return self.test(kept, deadline, iterations)
+            return self.test(kept, deadline)
         if outcome.status != "infeasible":
             return None
         ray = self._solver.infeasibility_ray(deadline)
         refutation = None if ray is None else refutation_by_sum(self.system, ray * kept[: len(ray)])
         if refutation is None and not self._spends_tolerance:
             self._spend_tolerance()
-            return self.test(kept, deadline, iterations)
+            return self.test(kept, deadline)
         return refutation
 
     def point_within(self, kept: Mask, lower: Floats, upper: Floats, deadline: Deadline) -> Floats | None:
         """A point with these bounds on the integer columns."""
         problem = without_rows(self._problem, kept).tightened(lower, upper, self._problem.is_integer)
         outcome = self._solve(problem, deadline)
-        if outcome.status != "optimal":
-            return None
-        self.multipliers = outcome.multipliers
-        return outcome.point
+        return outcome.point if outcome.status == "optimal" else None
 
     def _solve(self, problem: Problem, deadline: Deadline) -> Outcome:
         self._solver.set_sides(problem.row_lower, problem.row_upper)
         self._solver.set_box(problem.lower, problem.upper)
-        outcome = self._solver.solve(deadline)
-        self.iterations += outcome.iterations
-        return outcome
+        return self._solver.solve(deadline)
 
     def _spend_tolerance(self) -> None:
         tight, wide = self._problem, self.system.widened

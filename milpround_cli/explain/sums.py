@@ -13,10 +13,11 @@ import numpy as np
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Compressed, Floats, Matrix
-from milpround_cli.explain.relaxation import SMALL, UNLIMITED, WARM, excess, refutation_by_sum
+from milpround_cli.explain.relaxation import SMALL, WARM, excess, refutation_by_sum
 from milpround_cli.explain.system import Refutation, System
 from milpround_cli.lp.highs import Solver
 
+_UNLIMITED = 2**31 - 1
 _REWEIGHTINGS = 3
 # The search ends after this many fresh starts that gave nothing smaller,
 _PATIENCE, _LEAST_PATIENCE = 8, 4
@@ -68,7 +69,7 @@ class Sums:
     def cheapest(self, prices: Floats, deadline: Deadline, work: float = np.inf) -> Floats | None:
         """The rows' multipliers in the sum that costs least, where each row is scaled to a largest coefficient of 1."""
         self._solver.set_cost(np.concatenate([prices, self._bound_prices])[self._owners])
-        self._solver.configure({"simplex_iteration_limit": int(min(UNLIMITED, 20 + max(0.0, work) / self._step_work))})
+        self._solver.configure({"simplex_iteration_limit": int(min(_UNLIMITED, 20 + max(0.0, work) / self._step_work))})
         outcome = self._solver.solve(deadline)
         # New prices leave the basis feasible.
         self._solver.configure({"simplex_strategy": _PRIMAL_SIMPLEX})

@@ -151,7 +151,3 @@ class Tolerant:
 
 def widened(model: Model, tolerance: float) -> Problem:
     return Tolerant(model, tolerance).widened
-
-
-def snapped(model: Model, tolerance: float) -> Problem:
-    return Tolerant(model, tolerance).snapped

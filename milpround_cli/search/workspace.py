@@ -133,9 +133,10 @@ class Workspace:
         """Hand in a point that looks feasible. True if it is the new best."""
         point = self.inside(point)
         self.clock.charge(4 * self.problem.matrix.nonzeros + 40_000)
-        is_better = self.problem.objective(point) < self.objective - 1e-9 * abs(self.problem.objective(point))
+        objective = self.problem.objective(point)
+        is_better = objective < self.objective - 1e-9 * abs(objective)
         if not self.is_huge:
-            self.pool.add(self.problem.objective(point), point)
+            self.pool.add(objective, point)
         if not is_better or not self.deliver(point):
             return False
         self.adopt(point)
@@ -144,8 +145,8 @@ class Workspace:
 
     def adopt(self, point: Floats) -> None:
         """Take a feasible point from elsewhere, if it is better."""
-        if self.problem.objective(point) < self.objective:
-            self.point, self.objective, self.is_completed = point, self.problem.objective(point), False
+        if (objective := self.problem.objective(point)) < self.objective:
+            self.point, self.objective, self.is_completed = point, objective, False
             if self.rounding is not None and not self.is_worth_mending(self.problem.objective(self.rounding.point)):
                 self.rounding = None
 

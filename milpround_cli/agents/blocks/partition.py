@@ -33,12 +33,14 @@ def partitioned(matrix: Matrix, count: int, deadline: Deadline) -> Indices:
     from milpround_cli.agents.blocks.bisection import bisected
 
     deadline = deadline.share(_TIME_SHARE)
-    candidates = [bisected(matrix, column_work(matrix), count, IMBALANCE, deadline)]
+    blocks = bisected(matrix, column_work(matrix), count, IMBALANCE, deadline)
     is_affordable = matrix.nonzeros < _HYPERGRAPH_NONZEROS_PER_SECOND * min(deadline.remaining(), _HYPERGRAPH_SECONDS)
-    has_room = coupling_count(matrix, candidates[0]) > _FEW_COUPLING_ROWS * matrix.row_count
-    if is_affordable and has_room and _mtkahypar() is not None:
-        candidates.append(by_mtkahypar(matrix, count))
-    return _without_gaps(min(candidates, key=lambda blocks: coupling_count(matrix, blocks)))
+    if is_affordable:
+        coupling = coupling_count(matrix, blocks)
+        if coupling > _FEW_COUPLING_ROWS * matrix.row_count and _mtkahypar() is not None:
+            other = by_mtkahypar(matrix, count)
+            blocks = other if coupling_count(matrix, other) < coupling else blocks
+    return _without_gaps(blocks)
 
 
 def by_mtkahypar(matrix: Matrix, count: int) -> Indices:

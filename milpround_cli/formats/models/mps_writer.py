@@ -1,6 +1,6 @@
 """Write a model as MPS, so that it reads back to the same decimals."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
@@ -57,6 +57,7 @@ def _semi_columns(model: Model) -> Mask:
 
 def _logic_sections(model: Model) -> Iterator[list[str]]:
     names = model.column_names
+    taken = set(names) if model.logic else set()
     sets, indicators, general = ["SOS"], ["INDICATORS"], ["GENCONS"]
     for one in model.logic:
         if isinstance(one, Sos):
@@ -67,14 +68,14 @@ def _logic_sections(model: Model) -> Iterator[list[str]]:
             indicators.append(f" {_INDICATOR_TYPES[one.arrow]} {one.name:8}  {names[one.binary]:8}  {one.value}")
         elif isinstance(one, Function):
             general += [f" {one.kind.upper()} {one.name}", *(f"    {names[column]}" for column in one.columns)]
-            general += [] if one.constant is None else [f"    {_unlike_any_name(one.constant, names)}"]
+            general += [] if one.constant is None else [f"    {_unlike_any_name(one.constant, taken)}"]
         elif isinstance(one, Piecewise):
             general += [f" PWL {one.name}", f"    {names[one.operand]}  {names[one.result]}"]
             general += [f"    {number_text(x)}  {number_text(y)}" for x, y in one.points]
     return (section for section in (sets, indicators, general) if len(section) > 1)
 
 
-def _unlike_any_name(constant: Fraction, names: Sequence[str]) -> str:
+def _unlike_any_name(constant: Fraction, names: set[str]) -> str:
     """Numbers and columns share the lines of a MAX, and a column may be called 3."""
     text = number_text(constant)
     while text in names:
