@@ -4,19 +4,17 @@ A model that reference.csv gives an objective must be called optimal at that val
 """
 
 import argparse
-import gzip
 import json
 import os
 import statistics
 import sys
-import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
 from tabulate import tabulate
 
 from benchmarks.processes import MILPROUND, run
-from benchmarks.scoreboard.__main__ import best_known, find_models
+from benchmarks.scoreboard.__main__ import best_known, find_models, plain_copy
 
 # Each peer imports nothing else, since its start counts towards its time. Both stop at our default gap.
 PEERS = {
@@ -99,9 +97,7 @@ def main() -> None:
         parser.error(f"no model to race in {arguments.models}")
     answers: dict[str, list[Answer]] = {entrant: [] for entrant in arguments.entrants}
     for name, value in known.items():
-        with tempfile.TemporaryDirectory() as folder:
-            path, plain = paths[name], Path(folder, paths[name].name.removesuffix(".gz"))
-            plain.write_bytes(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
+        with plain_copy(paths[name]) as plain:
             cells = []
             for entrant, found in answers.items():
                 found.append(last := answer(entrant, plain, arguments.seconds, arguments.core))

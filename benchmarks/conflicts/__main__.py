@@ -1,12 +1,9 @@
 """python -m benchmarks.conflicts MODELS RESULTS"""
 
 import argparse
-import gzip
 import json
 import os
 import sys
-import tempfile
-from dataclasses import asdict
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -14,7 +11,8 @@ from tabulate import tabulate
 
 from benchmarks.conflicts.judge import holds, row_count
 from benchmarks.conflicts.race import ENTRANTS, Result, race
-from benchmarks.scoreboard.__main__ import find_models
+from benchmarks.scoreboard.__main__ import find_models, plain_copy
+from benchmarks.scoreboard.race import store
 
 # The judge may take this many times the race's time limit.
 _JUDGE_PATIENCE = 3
@@ -30,8 +28,7 @@ def result_of(entrant: str, model: Path, arguments: argparse.Namespace) -> Resul
         result = race(entrant, model, arguments.seconds, arguments.core)
     if result.holds is None:
         result.holds = result.rows is not None and holds(model, result.rows, _JUDGE_PATIENCE * arguments.seconds)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(asdict(result)))
+        store(result, path)
     return result
 
 
@@ -82,9 +79,7 @@ def main() -> None:
     results: dict[str, dict[str, Result]] = {entrant: {} for entrant in arguments.entrants}
     sizes = {}
     for name, path in models.items():
-        with tempfile.TemporaryDirectory() as folder:
-            plain = Path(folder) / path.name.removesuffix(".gz")
-            plain.write_bytes(gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes())
+        with plain_copy(path) as plain:
             sizes[name] = row_count(plain)
             for entrant in arguments.entrants:
                 results[entrant][name] = result_of(entrant, plain, arguments)

@@ -7,6 +7,8 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.scoreboard.race import ENTRANTS, Result, load, race, store
@@ -30,14 +32,14 @@ def best_known(folder: Path, chosen_set: str | None) -> dict[str, float | None]:
     return {name: float(value) if (value := rows.get(name, {}).get("objective")) else None for name in names}
 
 
-def race_uncompressed(entrant: str, model: Path, seconds: float, cores: list[int]) -> Result:
-    if model.suffix != ".gz":
-        return race(entrant, model, seconds, cores)
+@contextmanager
+def plain_copy(model: Path) -> Iterator[Path]:
+    """The model unpacked, in a folder of its own."""
     with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder) / model.stem
-        with gzip.open(model) as source, plain.open("wb") as copy:
+        plain = Path(folder, model.name.removesuffix(".gz"))
+        with gzip.open(model) if model.suffix == ".gz" else model.open("rb") as source, plain.open("wb") as copy:
             shutil.copyfileobj(source, copy)
-        return race(entrant, plain, seconds, cores)
+        yield plain
 
 
 def main() -> None:
@@ -63,7 +65,8 @@ def main() -> None:
             path = arguments.results / f"{entrant}-{limits}" / f"{model}.json"
             if (result := load(path)) is None:
                 print(f"{entrant} on {model}", file=sys.stderr)
-                result = race_uncompressed(entrant, paths[model], arguments.seconds, cores)
+                with plain_copy(paths[model]) as plain:
+                    result = race(entrant, plain, arguments.seconds, cores)
                 store(result, path)
             results[entrant][model] = result
     print(Board(results, known, arguments.seconds).render())

@@ -6,6 +6,7 @@ import sys
 import tempfile
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from benchmarks.processes import MILPROUND, run
 from benchmarks.scoreboard.judge import judge
@@ -57,7 +58,8 @@ def load(path: Path) -> Result | None:
     return Result(**json.loads(path.read_text())) if path.exists() else None
 
 
-def store(result: Result, path: Path) -> None:
+def store(result: Any, path: Path) -> None:
+    """Write a dataclass as JSON, whole or not at all."""
     path.parent.mkdir(parents=True, exist_ok=True)
     unfinished = path.with_suffix(".part")
     unfinished.write_text(json.dumps(asdict(result)))

@@ -57,8 +57,7 @@ def test_a_seed_gives_the_same_feasible_points(name):
 
 @each_heuristic
 def test_an_endless_turn_ends_with_the_run(name):
-    search = prepared(facilities(), name) or prepared(plants(), name) or Search(plants())
-    if search.is_ready(name):
-        search.is_over = True
-        search.run(name, units=1e6)
+    search = prepared(facilities(), name) or prepared(plants(), name) or prepared(knapsack(100), name)
+    search.is_over = True
+    search.run(name, units=1e6)
     assert not search.is_exhausted or search.objective == optimum(search.model)
