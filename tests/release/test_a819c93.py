@@ -1,11 +1,12 @@
-"""What an earlier release wrote still opens whole. README.md says how it was written."""
+"""What the release a819c93 wrote still opens whole. README.md says how it was written."""
 
 import csv
 import shutil
 from pathlib import Path
 
 import pytest
-from commandline import call, parse_reports
+from commandline import call
+from stored_files import places, stored
 
 from milpround_cli import solve_model, verify_solution
 from milpround_cli.experiments.traces import read_curve
@@ -16,20 +17,6 @@ OBJECTIVES = [None, 940, 6107.5]
 @pytest.fixture(autouse=True)
 def in_a_copy(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(Path(__file__).parent / "a819c93", tmp_path / "copy"))
-
-
-def stored(name):
-    """Parsing holds each report to today's schema."""
-    return parse_reports(Path(f"{name}.jsonl").read_text())
-
-
-def places(value, place=""):
-    """The path of every field in a report."""
-    if isinstance(value, list):
-        return set().union(*(places(item, place) for item in value))
-    if not isinstance(value, dict) or place in (".solution", ".missing"):
-        return {place}
-    return {place}.union(*(places(item, f"{place}.{name}") for name, item in value.items()))
 
 
 @pytest.mark.parametrize(
@@ -84,3 +71,11 @@ def test_a_trace_is_read_and_its_columns_are_still_written():
     assert len(read_curve(Path("trace.csv"), "stored").ticks) == len(lines)
     call("solve", "models/workshop.lp", "--method", "paper", "--iterations", 30, "--trace", "new.csv")
     assert Path("new.csv").read_text().startswith(",".join(header))
+
+
+def test_the_journal_does_not_vouch_for_a_solution_that_was_replaced():
+    shutil.copy("workshop.sol.gz", "points/workshop.sol")
+    earlier = stored("journal")
+    reports = call("solve", "models", "--json", "-o", "points/", "--resume", "journal.jsonl").reports
+    assert [now == before for now, before in zip(reports, earlier, strict=True)] == [True, True, False]
+    assert verify_solution("models/workshop.lp", "points/workshop.sol").objective == 6107.5
