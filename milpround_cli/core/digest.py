@@ -6,6 +6,7 @@ from typing import Any
 
 # CPython's own implementation hashes this much in half the 3 ms that loading OpenSSL takes.
 _SMALL_BYTES = 256 << 10
+_BLOCK_BYTES = 1 << 20
 _OWN_MODULE = "_sha2" if sys.version_info >= (3, 12) else "_sha256"
 
 
@@ -32,3 +33,11 @@ class Sha256:
         except ImportError:  # some distributions build Python without it
             module = import_module("hashlib")
         return module.sha256(self._held).hexdigest()
+
+
+def file_sha256(path: str) -> str:
+    digest = Sha256()
+    with open(path, "rb") as file:
+        while block := file.read(_BLOCK_BYTES):
+            digest.update(block)
+    return digest.hexdigest()

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from typing import Any, BinaryIO
 
+from milpround_cli.core.digest import file_sha256
 from milpround_cli.core.errors import InputError
 
 PACKED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zip")
@@ -19,6 +20,8 @@ _DESCRIPTOR_FOLDERS = ("/dev/fd", "/proc/self/fd")
 _POLL_SECONDS = 0.02
 
 _standard_output = 1
+_drafts: set[str] = set()
+_ledgers: list[dict[str, str]] = []
 
 
 def reserve_standard_output() -> int:
@@ -28,6 +31,23 @@ def reserve_standard_output() -> int:
     with open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), 1)
     return _standard_output
+
+
+@contextmanager
+def noting_hashes() -> Iterator[dict[str, str]]:
+    """By path, the SHA-256 of each file that is written in this block, taken before another run can replace it."""
+    _ledgers.append({})
+    try:
+        yield _ledgers[-1]
+    finally:
+        _ledgers.pop()
+
+
+def remove_drafts() -> None:
+    """For a process that must end in the middle of a write."""
+    for draft in list(_drafts):
+        with suppress(OSError):
+            os.unlink(draft)
 
 
 def _moved(descriptor: int) -> int:
@@ -202,6 +222,7 @@ def _draft_beside(path: str) -> str:
 def _replacing(path: str) -> Iterator[BinaryIO]:
     target = os.path.realpath(path)
     draft, old_mode = _draft_beside(target), _mode_of(target)
+    _drafts.add(draft)
     try:
         with open(draft, "xb") as file:
             if old_mode:
@@ -211,8 +232,12 @@ def _replacing(path: str) -> Iterator[BinaryIO]:
                 # Otherwise a power cut could take the old content and the new. A new file has nothing to lose.
                 file.flush()
                 os.fsync(file.fileno())
+        for ledger in _ledgers:
+            ledger[os.path.normpath(path)] = file_sha256(draft)
         os.replace(draft, target)
     except BaseException:
         with suppress(OSError):
             os.unlink(draft)
         raise
+    finally:
+        _drafts.discard(draft)

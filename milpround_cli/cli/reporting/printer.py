@@ -8,8 +8,6 @@ from milpround_cli.cli.reporting import terminal, views
 from milpround_cli.cli.running.placement import destination, names_batch, require_apart
 from milpround_cli.formats.reports import NO, UNDECIDED, Report, batch_exit_code, exit_code, report_line
 
-_INTERRUPTED = "the batch was interrupted before every model had its turn"
-
 
 class Printer:
     def __init__(self, arguments: ModelArguments) -> None:
@@ -57,17 +55,17 @@ class Printer:
             self._rows.append(views.summary_row(report))
             self._advice = self._advice or views.batch_advice(report)
 
-    def finish(self, is_complete: bool = True) -> int:
-        """Write what is left, and give the exit code."""
-        if not is_complete:
+    def finish(self, interruption: str | None = None) -> int:
+        """Write what is left, and give the exit code. `interruption` says why some models have no report."""
+        if interruption is not None:
             self._exit_codes.add(UNDECIDED)
-            terminal.tell("warning", _INTERRUPTED)
+            terminal.tell("warning", interruption)
         if self._cut_short and not self.arguments.quiet:
             share = f"{self._cut_short} of {self.statuses.total()} models"
             terminal.tell("warning", f"--total-time-limit cut short or left out {share}")
         if self._suite is not None:
-            if not is_complete:
-                self._suite.add_interruption(_INTERRUPTED)
+            if interruption is not None:
+                self._suite.add_interruption(interruption)
             self._suite.write()
         if len(self._rows) > 1:
             summary = views.summary(self.arguments.command, self._rows, self.statuses, self._advice)

@@ -8,6 +8,7 @@ from concurrent.futures import Future
 from typing import Any
 
 from milpround_cli.cli.reporting import terminal
+from milpround_cli.cli.reporting.cells import some
 from milpround_cli.cli.reporting.printer import Printer
 from milpround_cli.cli.running import signals
 from milpround_cli.cli.running.background import POLL_SECONDS, Background
@@ -24,6 +25,9 @@ from milpround_cli.formats.reports import Report
 _WAITING_PER_JOB = 64
 # After a signal, workers answer within a second unless they have a huge solution to write.
 _LAST_ANSWER_SECONDS = 3.0
+_NAMES_SHOWN = 8
+
+INTERRUPTED = "the batch was interrupted before every model had its turn"
 
 
 class _Entry:
@@ -50,8 +54,8 @@ class Batch:
         self._news = threading.Event()
         self._start = time.monotonic()
 
-    def run(self, tasks: Iterator[Task[Any]]) -> bool:
-        """False if a signal or a silent pipe left some models without a report."""
+    def run(self, tasks: Iterator[Task[Any]]) -> str | None:
+        """If a signal or a silent pipe left some models without a report, what to say about that."""
         try:
             has_begun_all = self._begin_all(tasks)
             while self._busy and not signals.interrupt.is_set():
@@ -63,10 +67,17 @@ class Batch:
             for entry in self._entries:
                 if entry.report is not None:
                     self._printer.add(entry.report, entry.is_passed_on)
-            return has_begun_all and not self._busy
+            return self._forced_end() if self._busy else None if has_begun_all else INTERRUPTED
         finally:
             for worker in [*self._idle, *(worker for worker, _ in self._busy.values())]:
                 worker.close()
+
+    def _forced_end(self) -> str:
+        names = [entry.job.task.name for _, entry in self._busy.values() if entry.job is not None]
+        return (
+            f"the batch was interrupted, and the work on {some(names, _NAMES_SHOWN)} was ended by force and has no "
+            f"report, since it had not stopped {_LAST_ANSWER_SECONDS:g} s after the signal"
+        )
 
     def _begin_all(self, tasks: Iterator[Task[Any]]) -> bool:
         while True:

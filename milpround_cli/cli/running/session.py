@@ -60,13 +60,13 @@ def run_one(job_type: type[Job[Any]], task: AnyTask, printer: Printer, start: fl
 
 
 def run_batch(job_type: type[Job[Any]], tasks: Iterator[AnyTask], printer: Printer) -> int:
-    from milpround_cli.cli.running.batch import Batch
+    from milpround_cli.cli.running.batch import INTERRUPTED, Batch
     from milpround_cli.cli.running.journal import Journal
 
     arguments = printer.arguments
     journal = Journal(arguments.resume)
     if arguments.engine == "local":
-        return printer.finish(is_complete=Batch(job_type, printer, journal).run(tasks))
+        return printer.finish(Batch(job_type, printer, journal).run(tasks))
     # The other ranks serve this very process, so it cannot hand the work on.
     try:
         for task in tasks:
@@ -75,7 +75,7 @@ def run_batch(job_type: type[Job[Any]], tasks: Iterator[AnyTask], printer: Print
             _give_all_cores(task)
             printer.add(journal.earlier_report(task) or journal.keep(job_type(task).report()), task.is_passed_on)
     except OutOfTimeError:
-        return printer.finish(is_complete=False)
+        return printer.finish(INTERRUPTED)
     return printer.finish()
 
 

@@ -5,15 +5,24 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
+from contextlib import suppress
 from types import FrameType
 
+from milpround_cli.core.output import remove_drafts
 from milpround_cli.formats.reports import UNDECIDED
 
-# Only output that nobody reads can hold a run this long after a signal.
-_LAST_RESORT_SECONDS = 5
+# Output that nobody reads can hold a run this long after a signal.
+LAST_RESORT_SECONDS = 5
+_LAST_WORDS_SECONDS = 1
+_LAST_WORDS = (
+    f"milpround: error: the run was ended by force, since it had not stopped {LAST_RESORT_SECONDS} s after a signal. "
+    "What it printed may be cut off; each file is whole or unchanged\n"
+)
 
 interrupt = threading.Event()
 _arrivals: list[float] = []
+_is_worker = False
 
 
 class Alarm(threading.Event):
@@ -29,7 +38,10 @@ class Alarm(threading.Event):
         return super().is_set()
 
 
-def listen() -> None:
+def listen(is_worker: bool = False) -> None:
+    """A worker leaves it to its batch to say that it was ended by force."""
+    global _is_worker
+    _is_worker = is_worker
     signal.signal(signal.SIGINT, _stop)
     signal.signal(signal.SIGTERM, _stop)
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
@@ -46,10 +58,25 @@ def _stop(number: int, frame: FrameType | None) -> None:
     # A handler can interrupt a handler, and the event's lock is not reentrant.
     if len(_arrivals) == 1:
         interrupt.set()
-        if sys.platform == "win32":
-            timer = threading.Timer(_LAST_RESORT_SECONDS, os._exit, [UNDECIDED])
-            timer.daemon = True
-            timer.start()
-        else:
-            signal.signal(signal.SIGALRM, lambda *_: os._exit(UNDECIDED))
-            signal.alarm(_LAST_RESORT_SECONDS)
+        _call_after(LAST_RESORT_SECONDS, _end_by_force)
+
+
+def _call_after(seconds: int, action: Callable[[], object]) -> None:
+    if sys.platform == "win32":
+        timer = threading.Timer(seconds, action)
+        timer.daemon = True
+        timer.start()
+    else:
+        signal.signal(signal.SIGALRM, lambda *_: action())
+        signal.alarm(seconds)
+
+
+def _end_by_force() -> None:
+    # Standard error may be the very pipe that nobody reads.
+    _call_after(_LAST_WORDS_SECONDS, lambda: os._exit(UNDECIDED))
+    remove_drafts()
+    if not _is_worker:
+        with suppress(OSError):
+            # The stream's own lock may be held by the write that this has interrupted.
+            os.write(2, ("\n" * os.isatty(2) + _LAST_WORDS).encode())
+    os._exit(UNDECIDED)

@@ -22,7 +22,8 @@ from milpround_cli.cli.running import signals
 from milpround_cli.cli.running.job import Job
 from milpround_cli.cli.running.tasks import Task
 from milpround_cli.core.errors import InputError
-from milpround_cli.formats.reports import Report
+from milpround_cli.core.output import remove_drafts
+from milpround_cli.formats.reports import UNDECIDED, Report
 
 # A forked process starts with all imports done.
 _CONTEXT: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
@@ -95,11 +96,13 @@ def _cause_of_death(exit_code: int | None) -> str:
         return "its worker was killed (SIGKILL), perhaps for lack of memory"
     if exit_code is not None and exit_code < 0:
         return f"its worker crashed ({signal.strsignal(-exit_code)})"
+    if exit_code == UNDECIDED:
+        return f"its worker was ended by force, since it had not stopped {signals.LAST_RESORT_SECONDS} s after a signal"
     return "its worker ended without an answer"
 
 
 def _begin(parent: int) -> None:
-    signals.listen()
+    signals.listen(is_worker=True)
     terminal.prepare_streams()
 
     def end_with_parent() -> None:
@@ -108,6 +111,7 @@ def _begin(parent: int) -> None:
         else:
             while os.getppid() == parent:
                 time.sleep(_WATCH_SECONDS)
+        remove_drafts()
         os._exit(1)
 
     threading.Thread(target=end_with_parent, daemon=True).start()
