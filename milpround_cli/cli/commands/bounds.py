@@ -5,8 +5,9 @@ from dataclasses import replace
 from milpround_cli.bounds.analysis import BoundsOptions, bounds
 from milpround_cli.bounds.results import BoundsResult
 from milpround_cli.cli.parsing.granularity import BoundsArguments
+from milpround_cli.cli.running.hashes import given_sha256
 from milpround_cli.cli.running.job import Job
-from milpround_cli.cli.running.points import given_sha256, starting_solution
+from milpround_cli.cli.running.points import starting_solution
 from milpround_cli.cli.running.session import run_on_inputs
 from milpround_cli.core.model import Model
 from milpround_cli.formats.reports import Report, fields_of

@@ -17,6 +17,7 @@ from milpround_cli.cli.running.tasks import CommandLine, Task
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError, OutOfTimeError
 from milpround_cli.core.model import Model
+from milpround_cli.core.output import noting_hashes
 from milpround_cli.formats.models.reader import read_model
 from milpround_cli.formats.reports import SCHEMA, Report
 from milpround_cli.formats.text.source import Source
@@ -127,13 +128,22 @@ class Job(Generic[CommandLine]):
             from milpround_cli.core.log import Log
 
             self._log = Log(lambda line: terminal.log(f"{self.task.name}: {line}"), self.deadline)
-        report = self._outcome()
+        report = self._outcome() if self.arguments.resume is None else self._outcome_with_hashes()
         if self._log is not None:
             self._log.close(report["status"], report.get("objective"))
         return report
 
     def is_left_out(self) -> bool:
         return self.deadline.start >= self.arguments.batch_end
+
+    def _outcome_with_hashes(self) -> Report:
+        from milpround_cli.cli.running.hashes import input_hashes, output_paths
+
+        hashes = input_hashes(self.task)  # first, since the solution may replace the start
+        with noting_hashes() as written:
+            report = self._outcome()
+        hashes |= {kind: written.get(os.path.normpath(path)) for kind, path in output_paths(self.task).items()}
+        return report | {"file_hashes": hashes}
 
     def _outcome(self) -> Report:
         try:

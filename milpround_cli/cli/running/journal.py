@@ -3,11 +3,11 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable
 from typing import Any, BinaryIO
 
 from milpround_cli.cli.running import signals
-from milpround_cli.cli.running.points import given_sha256
+from milpround_cli.cli.running.hashes import Hashes, input_hashes, output_paths, stored_sha256
 from milpround_cli.cli.running.tasks import Task
 from milpround_cli.core.errors import InputError
 from milpround_cli.formats.reports import Report, report_line
@@ -33,7 +33,7 @@ class Journal:
                 raise InputError(f"cannot be written: {error.strerror}", path) from None
 
     def earlier_report(self, task: Task[Any]) -> Report | None:
-        """The report of the same work on the same bytes, provided that the files which it wrote are still there."""
+        """The report of the same work on the same bytes, provided that its files still hold what it wrote."""
         if self._file is None or task.failure is not None or task.is_passed_on:
             return None
         offset = self._offsets.get(_key(task.arguments.command, task.path, task.parameters()))
@@ -41,9 +41,11 @@ class Journal:
             return None
         self._file.seek(offset)
         report: Report = json.loads(self._file.readline())
-        if not all(_is_kept(*paths) for paths in _files_of(task, report)):
-            return None
-        return report if _has_same_model(task, report["model"]) and _has_same_point(task, report) else None
+        try:
+            is_same = _has_same_model(task, report["model"]) and _has_same_inputs(task, report)
+            return _with_kept_files(task, report) if is_same else None
+        except (ValueError, LookupError, TypeError, AttributeError):
+            return None  # the report was edited, and lacks what a run would have written
 
     def keep(self, report: Report) -> Report:
         """Record a report, unless another try might end better, and give it back."""
@@ -76,36 +78,75 @@ def _key(command: str, path: str, parameters: dict[str, Any]) -> bytes:
 
 
 def _was_interrupted(report: Report) -> bool:
-    if report.get("cut_short"):
+    if report.get("cut_short") or report.get("stopped_by") == "interrupt":
         return True
-    if report["command"] == "solve":
-        return report["stopped_by"] == "interrupt"
-    return signals.interrupt.is_set()
+    return report["command"] != "solve" and signals.interrupt.is_set()
 
 
-def _files_of(task: Task[Any], report: Report) -> Iterator[tuple[str | None, str | None]]:
-    """Where this run would write each result that the report has, and where the report says that it is."""
-    if report["command"] == "solve" and report.get("solution") is not None:
-        yield task.solution_file, report.get("solution_file")
-    if report["status"] == "infeasible":
-        yield task.certificate_file, report.get("certificate_file")
-        if report["command"] == "explain":
-            yield task.solution_file, report.get("conflict_file")
+def _with_kept_files(task: Task[Any], report: Report) -> Report | None:
+    """None if a file that this run wants is lost. One that it does not want is then struck from the report."""
+    wanted, is_kept = output_paths(task), _file_check(task, report)
+    is_infeasible = report["status"] == "infeasible"
+    has_result = {
+        "solution": report.get("solution") is not None,
+        "certificate": is_infeasible,
+        "conflict": is_infeasible,
+    }
+    for kind, is_due in has_result.items():
+        written = report.get(f"{kind}_file")
+        if kind in wanted and is_due:
+            if written != wanted[kind] or not is_kept(kind, written):
+                return None
+        elif written is not None and not is_kept(kind, written):
+            report[f"{kind}_file"] = None
+    if "trace" in wanted:
+        # Asking for a trace can be what makes the agents run.
+        was_asked = "trace" in report.get("file_hashes", {"trace": None})
+        if not was_asked or (report["agents"] is not None and not is_kept("trace", wanted["trace"])):
+            return None
+    return report
 
 
-def _is_kept(wanted: str | None, written: str | None) -> bool:
-    return wanted is None or (wanted == written and os.path.isfile(wanted))
+def _file_check(task: Task[Any], report: Report) -> Callable[[str, str], bool]:
+    hashes: Hashes | None = report.get("file_hashes")
+    if hashes is not None:
+        return lambda kind, path: hashes.get(kind) is not None and hashes[kind] == stored_sha256(path)
+    from milpround_cli.cli.running.unhashed import UnhashedFiles
+
+    return UnhashedFiles(task, report).is_kept
 
 
-def _has_same_point(task: Task[Any], report: Report) -> bool:
-    """The gap that `bounds` gives is that of one point. Any other command's answer holds whatever it started from."""
-    if report["command"] != "bounds":
-        return True
-    try:
-        sha256, given = given_sha256(task), report.get("given")
-    except InputError:
+def _has_same_inputs(task: Task[Any], report: Report) -> bool:
+    """Those besides the model: a start or a given solution, and a decomposition."""
+    now, before, start = input_hashes(task), report.get("file_hashes"), task.start_file
+    # A folder may lack a model's start. Any other input without a hash is a pipe, or is gone.
+    is_left_out = start != task.arguments.start and not os.path.exists(start or "")
+    if any(sha256 is None and not (kind == "start" and is_left_out) for kind, sha256 in now.items()):
         return False
-    return sha256 is None if given is None else sha256 is not None and sha256 == given.get("sha256")
+    if before is not None and now.get("blocks") != before.get("blocks"):
+        return False
+    if report["command"] == "bounds":
+        return now.get("start") == (before.get("start") if before is not None else _given_earlier(report))
+    if before is None or report["command"] == "check" or now.get("start") == before.get("start"):
+        return True
+    if start is None:
+        is_ignored = report["parameters"].get("method", "auto") != "auto"
+        return is_ignored or _is_no_worse(report, task.earlier or {})
+    return now["start"] is not None and now["start"] == before.get("solution")  # the run replaced its own start
+
+
+def _given_earlier(report: Report) -> str | None:
+    """In a report without hashes. A given solution whose hash is unknown equals no other."""
+    given = report.get("given")
+    return None if given is None else given.get("sha256") or "unknown"
+
+
+def _is_no_worse(report: Report, chained: Report) -> bool:
+    """A command with a time limit hands on another point each time, and a chain behind it must still get on."""
+    if chained.get("solution") is None or report.get("solution") is None:
+        return chained.get("solution") is None
+    sign = -1 if report["model"]["sense"] == "max" else 1
+    return report["command"] == "explain" or sign * (report["objective"] - float(chained["objective"])) <= 0
 
 
 def _has_same_model(task: Task[Any], model: Report) -> bool:

@@ -3,7 +3,6 @@
 import os
 from typing import Any
 
-from milpround_cli.cli.running.inputs import is_plain_file
 from milpround_cli.cli.running.tasks import Task
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
@@ -35,19 +34,6 @@ def starting_solution(task: Task[Any], model: Model, deadline: Deadline, warning
         return None
     warnings += solution.warnings
     return solution
-
-
-def given_sha256(task: Task[Any]) -> str | None:
-    """What tells one given point from another. None if there is none, or if it can be read only once."""
-    path, values = task.start_file, (task.earlier or {}).get("solution")
-    if path is None and values is not None:
-        import hashlib
-
-        return hashlib.sha256(ascii(values).encode()).hexdigest()
-    if path is None or not is_plain_file(path):
-        return None
-    with Source(path, max_bytes=task.max_bytes) as source:
-        return source.sha256()
 
 
 def reported_solution(model: Model, report: Report) -> Solution | NoPoint:
