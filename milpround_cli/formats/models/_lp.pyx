@@ -21,6 +21,7 @@ import numpy as np
 
 from milpround_cli.core.errors import InputError
 from milpround_cli.formats.models.draft import Draft, DraftColumns, DraftEntries, DraftRows
+from milpround_cli.formats.models.lp_sections import RARE_HEADERS
 from milpround_cli.formats.text.limits import MAX_COUNT, quoted
 
 cdef enum:
@@ -115,12 +116,16 @@ cdef class Statements:
         if self.token.kind != NAME or word.length > 16 or (word.length != 4 and is_digit(word.text[word.length - 1])):
             return None
         found = match(word.text[:min(self.lines.stop - word.text, HEADER_BYTES)])
-        if found is None or found.end() != word.length or self.columns.find(word) < 0:
+        if found is None or found.end() != word.length:
+            return found
+        cdef bint is_column = self.columns.find(word) >= 0
+        cdef bint is_in_place = self.token.starts_line and self.indent() <= self.header_indent
+        if found[0].lower() in RARE_HEADERS:
+            return found if is_in_place and not is_column else None
+        if not is_column:
             return found
         # A column has the name of a section, so only its place and the writer's habits can tell.
-        if not self.token.starts_line or self.indent() > self.header_indent:
-            return None
-        return found if self.is_indented or self.is_header(found) else None
+        return found if is_in_place and (self.is_indented or self.is_header(found)) else None
 
     def take_header(self, match):
         """Consume a header and return its match. None if there is none."""

@@ -7,24 +7,26 @@ _ALONE = r"(?!\s*(?:[:<>=+\-*^,)]|free\b))"
 _LEVEL = r"(?:\s+-?\d(?=\s*(?:\\|$)))?"  # Gurobi says how lazy the rows are
 _HEADERS = {
     "objectives": r"m(?:in|ax)(?:imi[sz]e|imum)?\s+multi-objectives",
-    "minimize": r"min(?:imi[sz]e|imum)?",
-    "maximize": r"max(?:imi[sz]e|imum)?",
-    "rows": rf"(?:subject\s*to|such\s*that|s\.t\.?)(?:\s*:)?|st\.?{_ALONE}",
+    "minimize": r"min(?:imi[sz]e|imum|i(?:m(?:iz?)?)?)?",
+    "maximize": r"max(?:imi[sz]e|imum|i(?:m(?:iz?)?)?)?",
+    "rows": rf"(?:subject\s*to|such\s*that|s\.t\.?)(?:\s*:)?|(?:st\.?|subject|such){_ALONE}",
     "lazy": rf"(?:lazy\s+constraints|delayed\s+rows){_LEVEL}(?:\s*:)?",
-    "cuts": rf"(?:user|model)\s+cuts{_LEVEL}",
-    "bounds": rf"bounds?{_ALONE}",
-    "general_constraints": rf"general\s+constr(?:aint)?s?|gencons{_ALONE}",
-    "general": rf"(?:gen|generals?|int|integers?){_ALONE}",
-    "binary": rf"(?:bin|binary|binaries){_ALONE}",
-    "semi_integer": r"semi(?:-|\s+)integers?",
-    "semi": rf"semi(?:-|\s*)continuous|(?:semis?|s\.c\.){_ALONE}",
-    "partial": r"partial\s+integers?",
+    "cuts": rf"(?:user|model)\s+cuts{_LEVEL}(?:\s*:)?",
+    "bounds": rf"boun(?:ds?)?{_ALONE}",
+    "general_constraints": rf"general\s+constr(?:aint)?s?|(?:gencons|g\.c\.){_ALONE}",
+    "general": rf"(?:gens?|generals?|ints?|integers?){_ALONE}",
+    "binary": rf"(?:bins?|binary|binaries){_ALONE}",
+    "semi_integer": rf"semi(?:-|\s+)integers?|s\.i\.{_ALONE}",
+    "semi": rf"semi\s*(?:-\s*)?continuous|(?:semis?|s\.c\.){_ALONE}",
+    "partial": rf"partial\s+integers?|p\.i\.{_ALONE}",
     "sos": rf"sos[12]?{_ALONE}",
     "piecewise_objective": rf"pwlobj{_ALONE}",
     "piecewise": rf"pwl{_ALONE}",
     "scenario": rf"scenario{_ALONE}",
     "end": rf"end{_ALONE}",
 }
+# Gurobi takes these for names, as most modellers would. They start a section only where no name could be meant.
+RARE_HEADERS = frozenset((b"subject", b"such", b"boun", b"gens", b"ints", b"bins"))
 _LISTS = ("general", "binary", "semi", "semi_integer")
 _SHORT_FORMS = (b"st", b"st.", b"gen", b"int", b"bin", b"semi", b"bound")
 

@@ -18,8 +18,9 @@ Format = Literal["mps", "lp"]
 _LONGEST_NAME = 255  # bytes, in CPLEX, Gurobi and SCIP
 _LP_LETTERS = r"""\w!"#$%&(),.;?@`'{}|~"""
 _LP_KEYWORDS = (
-    r"m(in|ax)(imi[sz]e|imum)?|subject|such|st\.?|s\.t\.?|bounds?|free|gen|generals?|gencons|int|integers?|bin|binary"
-    r"|binaries|semis?|sos[12]?|s[12]|pwl(obj)?|end|lazy|user|scenario|delayed|model|partial"
+    r"m(in|ax)(i(m(i[sz]?e?|um)?)?)?|subject(to)?|such(that)?|st\.?|s\.t\.?|boun(ds?)?|free|gens?|generals?|gencons|ints?"
+    r"|integers?|bins?|binary|binaries|semis?|sos[12]?|s[12]|pwl(obj)?|end|lazy|user|scenario|delayed|model|partial"
+    r"|(g\.c|s\.c|s\.i|p\.i)\."
 )
 # HiGHS reads a name that starts with inf or nan as a number.
 _PATTERNS: dict[Format, Callable[[str], object]] = {

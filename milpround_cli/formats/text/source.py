@@ -27,7 +27,7 @@ Kind = Literal["mps", "lp", "reports", "other", "empty"]
 
 _FIRST_STATEMENT = re.compile(rb"^[ \t\f\v\x1a]*([^\s\x1a*\\].{0,80})", re.MULTILINE)
 _MPS_START = re.compile(rb"(name|rows|objsense?|objname)(\s|$)", re.IGNORECASE)
-_LP_START = re.compile(rb"(m(in|ax)(imi[sz]e|imum)?|subject\s+to|such\s+that)(?![\w.])", re.IGNORECASE)
+_LP_START = re.compile(rb"(m(in|ax)(imi[sz]e|imum|i(m(iz?)?)?)?|subject\s+to|such\s+that)(?![\w.])", re.IGNORECASE)
 
 
 class Source:
