@@ -21,16 +21,17 @@ class Seeded:
     integers: list = field(default_factory=list)
     rows: list = field(default_factory=list)  # terms, sense, side
     logic: list = field(default_factory=list)
+    fills_jumps: bool = False  # as Xpress does, and Gurobi does not
 
     @property
     def semis(self):
         return [one[1] for one in self.logic if one[0] == "semi"]
 
 
-def seeded(seed, *, whole=False, reach=None, size=4, count=3, kinds=KINDS):
+def seeded(seed, *, whole=False, reach=None, size=4, count=3, kinds=KINDS, fills_jumps=False):
     """With `whole` all columns are integer and few. `reach` takes the place of some bounds: a large number, or inf."""
     draw = random.Random(seed)
-    model = Seeded(draw.random() < 0.3)
+    model = Seeded(draw.random() < 0.3, fills_jumps=fills_jumps)
     columns, binaries = [f"x{at}" for at in range(size)], [f"b{at}" for at in range(max(2, size // 2))]
     for name in columns:
         low, high = draw.choice([0, 0, 0, -2, -1]), draw.randint(1, 3 if whole else 9)
@@ -91,6 +92,7 @@ def lp_text(model):
             operands = [parts[1]] if kind == "abs" else [*parts[1], *(str(one) for one in parts[2:] if one is not None)]
             general.append(f" g{at}: {parts[0]} = {kind.upper()} ( {' , '.join(operands)} )")
     lines = [
+        *["\\FICO Xpress"] * model.fills_jumps,
         "Maximize" if model.maximize else "Minimize",
         " obj: " + " ".join(f"{value:+} {name}" for name, value in model.cost.items()),
         *("Subject To", *rows, "Bounds"),
@@ -123,7 +125,7 @@ def _holds(model, point, kind, *parts):
     if kind == "pwl":
         x, pieces = point[parts[1]], list(itertools.pairwise(parts[2]))
         for at, ((x0, y0), (x1, y1)) in enumerate(pieces):
-            if x0 == x1 == x and min(y0, y1) <= result <= max(y0, y1):
+            if x0 == x1 == x and (min(y0, y1) <= result <= max(y0, y1) if model.fills_jumps else result in (y0, y1)):
                 return True
             is_within = (at == 0 or x >= x0) and (at == len(pieces) - 1 or x <= x1)
             if x0 < x1 and is_within and result == y0 + Fraction(y1 - y0, x1 - x0) * (x - x0):
@@ -211,7 +213,7 @@ def scip_optimum(model, reach=inf, fixed=None, point=None):
             scip.addCons(total >= (count if kind == "and" else 1) * result)
             scip.addCons(total <= count - 1 + result if kind == "and" else total <= count * result)
         elif kind == "pwl":
-            one_of(list(_pieces(x[parts[1]], x[parts[0]], parts[2])))
+            one_of(list(_pieces(x[parts[1]], x[parts[0]], parts[2], model.fills_jumps)))
         else:
             options = [x[parts[1]], -x[parts[1]]] if kind == "abs" else [x[name] for name in parts[1]]
             options += [one for one in parts[2:] if one is not None]
@@ -229,9 +231,11 @@ def scip_optimum(model, reach=inf, fixed=None, point=None):
     return scip.getObjVal()
 
 
-def _pieces(x, y, points):
+def _pieces(x, y, points, fills_jumps):
     for at, ((x0, y0), (x1, y1)) in enumerate(itertools.pairwise(points)):
-        if x0 == x1:
+        if x0 == x1 and not fills_jumps:
+            yield from ([x - x0, x0 - x, y - end, end - y] for end in (y0, y1))
+        elif x0 == x1:
             yield [x - x0, x0 - x, y - max(y0, y1), min(y0, y1) - y]
         else:
             off_line = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)

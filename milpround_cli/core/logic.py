@@ -1,13 +1,16 @@
 """Logical constraints, as the modeller wrote them. Columns are positions in the model, and numbers are exact."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 from math import ceil, floor, inf
 from typing import Literal, TypeAlias
 
+from milpround_cli.core.polyline import Point, Polyline
 from milpround_cli.core.records import dataclass
+from milpround_cli.core.sparse import Mask
 
 FunctionKind: TypeAlias = Literal["min", "max", "abs", "and", "or"]
 LogicKind: TypeAlias = Literal[
@@ -90,13 +93,24 @@ class Function:
 class Piecewise:
     """(operand, result) lies on the line through `points`: two or more, each unlike the last, with x never falling.
 
-    The first and last pieces go on without end unless they are vertical. At a jump, every value in between is allowed.
+    The first and last pieces go on without end unless they are upright. At a jump, every value in between is allowed,
+    or with `only_listed` just its points.
     """
 
     name: str
     result: int
     operand: int
-    points: tuple[tuple[Fraction, Fraction], ...]
+    points: Sequence[Point]
+    only_listed: bool = False
+
+    @cached_property
+    def line(self) -> Polyline:
+        return Polyline.of(self.points)
+
+    @property
+    def is_upright(self) -> Mask:
+        """The pieces on which the operand does not tell the result. With `only_listed`, they hold only their ends."""
+        return self.line.is_jump if self.only_listed else self.line.is_vertical
 
     @property
     def kind(self) -> LogicKind:

@@ -70,7 +70,7 @@ class Disjunctions:
         self._columns: list[Column] = []
         self._rows: list[Row] = []
         self._fillers: list[Callable[[Floats], None]] = []
-        self._name = ""
+        self._name, self._deadline = "", deadline
         for constraint in model.logic:
             deadline.require_time()
             self._name = constraint.name
@@ -99,12 +99,14 @@ class Disjunctions:
         return whole
 
     def _column(self, lower: Side = 0.0, upper: Side = 1.0, is_integer: bool = True) -> int:
+        self._deadline.require_time()
         column = self.original.matrix.column_count + len(self._columns)
         # No reader gives a name with a tab, so this one is new.
         self._columns.append(Column(f"{self._name[:200]}\t{column}", lower, upper, is_integer))
         return column
 
     def _require(self, switch: Switch, terms: Terms, lower: Side, upper: Side) -> None:
+        self._deadline.require_time()
         if switch == _ALWAYS:
             self._rows.append(Row(self._name, terms, lower, upper))
             return
@@ -225,12 +227,15 @@ class Disjunctions:
 
     def _add_piecewise(self, piecewise: Piecewise) -> None:
         """The incremental model: each piece has the share of it that is used, and starts only when the last is full."""
-        points, operand, result = piecewise.points, piecewise.operand, piecewise.result
+        points, operand, result = tuple(piecewise.points), piecewise.operand, piecewise.result
         steps = [(right[0] - left[0], right[1] - left[1]) for left, right in pairwise(points)]
         last = len(steps) - 1
+        is_upright = piecewise.is_upright.tolist()
+        # All of a jump is used or none of it, where only its points are allowed.
+        is_whole = piecewise.is_upright & piecewise.only_listed
         shares = [
-            self._column(-inf if piece == 0 and width else 0.0, inf if piece == last and width else 1.0, False)
-            for piece, (width, _) in enumerate(steps)
+            self._column(-inf if piece == 0 and not ends else 0.0, inf if piece == last and not ends else 1.0, whole)
+            for piece, (ends, whole) in enumerate(zip(is_upright, is_whole.tolist(), strict=True))
         ]
         for axis, column in enumerate((operand, result)):
             terms = merged([(column, _ONE), *((share, -step[axis]) for share, step in zip(shares, steps, strict=True))])
@@ -240,7 +245,8 @@ class Disjunctions:
             self._require(_when(binary, 1), ((shares[piece], _ONE),), _ONE, inf)
             self._require(_when(binary, 0), ((shares[piece + 1], _ONE),), -inf, _ZERO)
         for piece, sign, within in ((0, -1, 0.0), (last, 1, 1.0)):
-            if width := steps[piece][0]:
+            if not is_upright[piece]:
+                width = steps[piece][0]
                 beyond = operand, _float(sign / width), _float(-sign * points[piece][0] / width)
                 self.caps.append(Cap(shares[piece], sign, [beyond, (operand, 0.0, within)]))
 
@@ -248,7 +254,8 @@ class Disjunctions:
         def fill(point: Floats) -> None:
             starts, moves = np.array(points[:-1], np.float64), np.array(steps, np.float64)
             offsets = point[[operand, result]] - starts
-            used = np.where(moves[:, 0] > 0, offsets[:, 0] / moves[:, 0], offsets[:, 1] / moves[:, 1])
+            used = np.where(is_upright, offsets[:, 1] / moves[:, 1], offsets[:, 0] / moves[:, 0])
+            used = np.where(is_whole, np.rint(used), used)
             used = np.clip(np.nan_to_num(used), self.base.lower[shares], self.base.upper[shares])
             piece = int(np.abs(offsets - used[:, None] * moves).max(axis=1).argmin())
             point[shares[:piece] + passed[:piece]] = 1

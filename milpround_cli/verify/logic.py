@@ -1,12 +1,10 @@
 """By how much a point violates logical constraints, judged as they are written and in exact arithmetic."""
 
 import heapq
-from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from math import inf
 from weakref import WeakKeyDictionary
 
@@ -20,6 +18,7 @@ from milpround_cli.formats.models.extension import Row, extended
 from milpround_cli.formats.solutions.points import Solution
 from milpround_cli.formats.text.decimals import Listed
 from milpround_cli.verify.checks import Checkable, Findings, RowCheck, Violation, finite
+from milpround_cli.verify.piecewise import height, piecewise_miss
 from milpround_cli.verify.rules import Rule
 
 Value = Callable[[int], Fraction]
@@ -90,7 +89,7 @@ class _ExactCheck:
         for count, constraint in enumerate(constraints):
             if deadline is not None and count % _BETWEEN_LOOKS_AT_THE_CLOCK == 0:
                 deadline.require_time()
-            if miss := _miss(constraint, self._value):
+            if miss := _miss(constraint, self._value, floats):
                 self._misses.append((constraint, miss))
 
     def holds(self, rule: Rule) -> bool:
@@ -119,22 +118,20 @@ def result_of(constraint: Function | Piecewise, value: Value) -> Fraction | None
     """The value that the operands give the result. None at a jump, and beyond a vertical end."""
     if isinstance(constraint, Function):
         return Fraction(_function_value(constraint, value))
-    x = value(constraint.operand)
-    is_at_jump = any(left[0] == right[0] == x for left, right in pairwise(constraint.points))
-    return None if is_at_jump else _height(constraint, x)
+    return height(constraint, value(constraint.operand))
 
 
-def _miss(constraint: Logical, value: Value) -> Fraction:
+def _miss(constraint: Logical, value: Value, floats: list[float]) -> Fraction:
     """The least tolerance at which the constraint holds."""
     if isinstance(constraint, Semi):
         own = value(constraint.column)
         return own and min(abs(own), _distance(own, constraint.lower, constraint.upper))
     if isinstance(constraint, Sos):
-        return _set_miss([abs(value(column)) for column in constraint.columns], constraint.width)
+        return _set_miss(constraint, value, floats)
     if isinstance(constraint, Function):
         return abs(value(constraint.result) - _function_value(constraint, value))
     if isinstance(constraint, Piecewise):
-        return _piecewise_miss(constraint, value(constraint.operand), value(constraint.result))
+        return piecewise_miss(constraint, value(constraint.operand), value(constraint.result))
     if round(value(constraint.binary)) == constraint.value:
         return _ZERO
     # The arrow points backwards, so with the binary's other value the row must fail.
@@ -147,10 +144,11 @@ def _distance(number: Fraction, lower: Side, upper: Side) -> Fraction:
     return max(below, number - Fraction(upper)) if number > upper else below
 
 
-def _set_miss(sizes: list[Fraction], width: int) -> Fraction:
+def _set_miss(sos: Sos, value: Value, floats: list[float]) -> Fraction:
     """The largest member that is left outside the best choice of one member, or of two neighbours."""
-    largest = heapq.nlargest(3, (place for place, size in enumerate(sizes) if size), key=sizes.__getitem__)
-    if len(largest) > 1 and width == 2 and abs(largest[0] - largest[1]) == 1:
+    sizes = {place: abs(value(column)) for place, column in enumerate(sos.columns) if floats[column]}
+    largest = heapq.nlargest(3, sizes, key=sizes.__getitem__)
+    if len(largest) > 1 and sos.width == 2 and abs(largest[0] - largest[1]) == 1:
         del largest[1]
     return sizes[largest[1]] if len(largest) > 1 else _ZERO
 
@@ -163,25 +161,6 @@ def _function_value(function: Function, value: Value) -> Fraction | int:
         return int((all if function.kind == "and" else any)(round(operand) for operand in operands))
     operands += [] if function.constant is None else [function.constant]
     return min(operands) if function.kind == "min" else max(operands)
-
-
-def _height(piecewise: Piecewise, x: Fraction) -> Fraction | None:
-    """On the last piece that starts at or before x. None if that piece is vertical."""
-    points = piecewise.points
-    piece = min(max(bisect_right(points, x, key=lambda point: point[0]), 1), len(points) - 1)
-    (left_x, left_y), (right_x, right_y) = points[piece - 1 : piece + 1]
-    return None if left_x == right_x else left_y + (right_y - left_y) * (x - left_x) / (right_x - left_x)
-
-
-def _piecewise_miss(piecewise: Piecewise, x: Fraction, y: Fraction) -> Fraction:
-    """How far y is from f(x). Near a jump, or beyond a vertical end, it is how far the point is from that."""
-    points, height = piecewise.points, _height(piecewise, x)
-    misses = [] if height is None else [abs(height - y)]
-    if not misses or misses[0]:
-        for (left_x, left_y), (right_x, right_y) in pairwise(points):
-            if left_x == right_x:
-                misses.append(max(abs(x - left_x), _distance(y, min(left_y, right_y), max(left_y, right_y))))
-    return min(misses)
 
 
 def _as_float(number: Fraction) -> float:

@@ -73,7 +73,7 @@ def _with_logic(draft: Draft, is_semi: Mask, sets: Sequence[Any], remarks: Remar
 
     from milpround_cli.formats.models.logic_draft import LogicDraft
 
-    logic = LogicDraft(remarks, Deadline())
+    logic = LogicDraft(remarks, None, Deadline())
     for column in np.flatnonzero(is_semi).tolist():
         logic.add_semi(column)
     for given in sets:

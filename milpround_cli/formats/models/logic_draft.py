@@ -6,26 +6,32 @@ from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from itertools import groupby, pairwise
+from itertools import pairwise
 from math import inf
 from typing import Literal, NamedTuple, cast
+
+import numpy as np
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.logic import Function, FunctionKind, Indicator, Logical, Piecewise, Semi, Side, Sos, binaries
+from milpround_cli.core.polyline import Polyline
 from milpround_cli.core.sparse import Compressed
 from milpround_cli.formats.models.draft import Draft, DraftColumns, Remarks, unsupported
 from milpround_cli.formats.models.extension import exact_side, exact_terms, overwritten
+from milpround_cli.formats.models.jumps import Jumps
 from milpround_cli.formats.text.decimals import Numbers
 from milpround_cli.formats.text.limits import INFINITE_FROM, MAX_DIGITS, quoted
 
-Point = tuple[Fraction, Fraction]
 Arrow = Literal["->", "<-", "<->"]
 
 _NO_ROW = ("->", -inf, inf)
 FUNCTIONS = ("min", "max", "abs", "and", "or")
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?"
 is_number = re.compile(NUMBER, re.ASCII).fullmatch
+# Finite and within the limits at a glance, so that its exact value can wait until it is needed.
+PLAIN_NUMBER = r"[-+]?(?:\d{1,20}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE](?:-\d\d?|\+?0?\d))?"
+is_plain_number = re.compile(PLAIN_NUMBER, re.ASCII).fullmatch
 
 
 class Condition(NamedTuple):
@@ -51,6 +57,11 @@ def finite_number(text: str) -> Fraction:
     return number
 
 
+def checked_number(text: str) -> str | Fraction:
+    """A finite number as a `Polyline` takes it."""
+    return text if is_plain_number(text) else finite_number(text)
+
+
 def unsupported_function(word: str) -> InputError:
     known = "MIN, MAX, ABS, AND, OR and PWL"
     return InputError(unsupported(f"general constraints other than {known}, such as the nonlinear {quoted(word)},"))
@@ -59,7 +70,8 @@ def unsupported_function(word: str) -> InputError:
 class LogicDraft:
     """The `add_*` methods raise errors without a line. An empty name is filled in at the end."""
 
-    def __init__(self, remarks: Remarks, deadline: Deadline) -> None:
+    def __init__(self, remarks: Remarks, jumps: Jumps | None, deadline: Deadline) -> None:
+        self._jumps = jumps
         self.conditions: list[Condition] = []
         self._deadline = deadline
         self._remarks = remarks
@@ -95,18 +107,25 @@ class LogicDraft:
         self._constraints.append(Function(name, cast(FunctionKind, kind), result, tuple(operands), constant))
 
     def add_piecewise(
-        self, name: str, result: int, operand: int, points: list[Point], slopes: tuple[Fraction, Fraction] | None = None
+        self, name: str, result: int, operand: int, line: Polyline, slopes: tuple[Fraction, Fraction] | None = None
     ) -> None:
         """CPLEX gives the `slopes` before the first point and after the last."""
-        if slopes is not None and points:
-            (first_x, first_y), (last_x, last_y) = points[0], points[-1]
-            points = [(first_x - 1, first_y - slopes[0]), *points, (last_x + 1, last_y + slopes[1])]
-        points = [point for point, _ in groupby(points)]
-        if len(points) < 2:
+        if slopes is not None and line:
+            (first_x, first_y), (last_x, last_y) = line[0], line[-1]
+            line = line.extended((first_x - 1, first_y - slopes[0]), (last_x + 1, last_y + slopes[1]))
+        line = line.without_repeats()
+        if len(line) < 2:
             raise InputError("a piecewise-linear constraint needs two different points")
-        if any(left[0] > right[0] for left, right in pairwise(points)):
+        if np.any(line.x_directions < 0):
             raise InputError("the points of a piecewise-linear constraint must stand in the order of their x values")
-        self._constraints.append(Piecewise(name, result, operand, tuple(points)))
+        only_listed = slopes is None and self._jumps != "between" and bool(line.is_jump.any())
+        if only_listed and self._jumps is None:
+            text = (
+                "the piecewise-linear constraint {} has a jump, and the file does not show who wrote it; only the "
+                "listed points are allowed there, as in Gurobi, while Xpress allows the values between"
+            )
+            self._remarks.add(text, quoted(name) if name else "with no name")
+        self._constraints.append(Piecewise(name, result, operand, line, only_listed))
 
     def applied_to(self, draft: Draft, dropped_rows: Iterable[int] = ()) -> Draft:
         """The rows of indicator constraints become free, and each column gets the bounds that its part demands."""
@@ -123,7 +142,18 @@ class LogicDraft:
             upper=_changed(draft.rows.upper, dict.fromkeys(freed, inf)),
         )
         logic = (*_named([*indicators, *self._constraints]), *semis)
+        self._check_ends(columns, logic)
         return replace(draft, rows=rows, columns=columns, logic=logic)
+
+    def _check_ends(self, columns: DraftColumns, logic: Iterable[Logical]) -> None:
+        for curve in (one for one in logic if isinstance(one, Piecewise)):
+            stops_below = curve.is_upright[0] and _at(columns.lower, curve.operand) < curve.line[0][0]
+            if stops_below or (curve.is_upright[-1] and _at(columns.upper, curve.operand) > curve.line[-1][0]):
+                text = (
+                    "the piecewise-linear constraint {} starts or ends with a jump, so it allows no x beyond that; "
+                    "Gurobi and Xpress refuse it unless a bound says so too"
+                )
+                self._remarks.add(text, quoted(curve.name))
 
     def _indicators(self, draft: Draft) -> Iterator[Indicator]:
         rows = draft.rows

@@ -1,17 +1,31 @@
 """Logical constraints and exact numbers in the words of an LP file."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from math import inf
 
-from milpround_cli.core.logic import Function, Indicator, Logical, Semi, Side, Sos
+from milpround_cli.core.logic import Function, Indicator, Logical, Piecewise, Semi, Side, Sos
+from milpround_cli.core.polyline import Point
 from milpround_cli.formats.text.decimals import EXACT, as_scaled
+
+# A reader of a longer function needs its ends only.
+_POINTS_SHOWN = 100
 
 
 def constraint_text(constraint: Logical, names: Sequence[str]) -> str:
     """One line without a label, such as "open = 0 -> flow <= 0". `names` are those of the columns."""
-    return " ".join(constraint_words(constraint, names))
+    if not isinstance(constraint, Piecewise):
+        return " ".join(constraint_words(constraint, names))
+    line, half = constraint.line, _POINTS_SHOWN // 2
+    if len(line) > _POINTS_SHOWN:
+        words = [*constraint_words(replace(constraint, points=line[:half]), names), "...", *point_words(line[-half:])]
+    else:
+        words = constraint_words(constraint, names)
+    if constraint.only_listed:
+        words.append("with only the listed points at a jump")
+    return " ".join(words)
 
 
 def constraint_words(constraint: Logical, names: Sequence[str]) -> list[str]:
@@ -31,8 +45,11 @@ def constraint_words(constraint: Logical, names: Sequence[str]) -> list[str]:
         operands = [names[column] for column in constraint.operands]
         operands += [] if constraint.constant is None else [number_text(constraint.constant)]
         return [start, *(f"{operand} ," for operand in operands[:-1]), *operands[-1:], ")"]
-    points = (f"({number_text(x)}, {number_text(y)})" for x, y in constraint.points)
-    return [f"{start} {names[constraint.operand]} ) :", *points]
+    return [f"{start} {names[constraint.operand]} ) :", *point_words(constraint.points)]
+
+
+def point_words(points: Iterable[Point]) -> list[str]:
+    return [f"({number_text(x)}, {number_text(y)})" for x, y in points]
 
 
 def term_words(terms: Iterable[tuple[str, str]]) -> list[str]:

@@ -62,7 +62,7 @@ class _Reader:
     def _logic(self) -> "LogicReader":
         from milpround_cli.formats.models.lp_logic import LogicReader
 
-        return LogicReader(self._statements, self._remarks, b"\\FICO Xpress" in self._head, self._deadline)
+        return LogicReader(self._statements, self._remarks, self._head, self._deadline)
 
     def read(self) -> Model:
         statements, line = self._statements, self._lines.number
@@ -118,6 +118,8 @@ class _Reader:
             statements.mark_integer(statements.logic_column(name), section == "binary")
             statements.read_integers(section == "binary")
             return statements.take_header(LATER_HEADER.match) or statements.refuse("a section")
+        if name.lower() in ("subject", "such") and self._lines.current().lower() in (b"to", b"that"):
+            statements.take_line()
         if statements.has_column(name) and header.lastgroup != "end":
             self._remarks.add("{} is read as the start of a section, though a column has that name", quoted(name))
         return header

@@ -3,18 +3,21 @@
 import re
 from bisect import bisect_right
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import accumulate
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
+from milpround_cli.core.polyline import Polyline
 from milpround_cli.formats.models._lp import Statements
 from milpround_cli.formats.models.draft import Draft, Remarks
+from milpround_cli.formats.models.jumps import jumps_in
 from milpround_cli.formats.models.logic_draft import (
     FUNCTIONS,
     NUMBER,
+    PLAIN_NUMBER,
     Condition,
     LogicDraft,
-    Point,
     draft_terms,
     finite_number,
     is_number,
@@ -44,6 +47,8 @@ _FUNCTION = _pattern(rf"{_LABEL}{_RESULT}\s*=\s*(\w+)\s*(?=[(:])")
 _SLOPED = _pattern(rf"{_LABEL}{_RESULT}\s*=\s*{_COLUMN}\s+({NUMBER})")
 _OPERAND = _pattern(r"(?:\[[^\s\[\]]*\]|\([^\s()]*\)|[^\s,()])+")
 _WORD, _NEXT_POINT, _SLOPE = _pattern(r"\S+"), _pattern(_POINT), _pattern(rf"({NUMBER})(?!\S)")
+_PLAIN_POINTS = _pattern(rf"(?:\(\s*{PLAIN_NUMBER}\s*,\s*{PLAIN_NUMBER}\s*\)\s*){{1,1000}}")
+_BLANK_MARKS = str.maketrans("(,)", "   ")
 _OPEN, _CLOSE, _COMMA, _COLON = map(_pattern, (r"\(", r"\)", ",", ":"))
 
 
@@ -82,12 +87,12 @@ class _Text:
 
 
 class LogicReader:
-    def __init__(self, statements: Statements, remarks: Remarks, is_from_xpress: bool, deadline: Deadline) -> None:
+    def __init__(self, statements: Statements, remarks: Remarks, head: bytes, deadline: Deadline) -> None:
         self._statements = statements
         self._column = statements.logic_column
-        self._logic = LogicDraft(remarks, deadline)
+        self._logic = LogicDraft(remarks, jumps_in(head), deadline)
         self._deadline = deadline
-        self._is_from_xpress = is_from_xpress
+        self._is_from_xpress = b"\\FICO Xpress" in head
 
     def read(self, section: str) -> None:
         read_statement: Callable[[_Text], None] = {
@@ -127,6 +132,7 @@ class LogicReader:
         name, width = text.require(_SET, "a set such as 'name: S1:: x:1 y:2'").groups()
         members = []
         while not text.is_over() and not text.peek(_SET):
+            self._deadline.require_time()
             column, weight = text.require(_MEMBER, "a column with its weight, such as 'x:1'").groups()
             members.append((self._column(column), finite_number(weight)))
         self._logic.add_set(name or "", int(width), members, line)
@@ -149,7 +155,7 @@ class LogicReader:
             raise InputError("PWL takes one column")
         else:
             text.take(_COLON)
-            self._logic.add_piecewise(name or "", column, operands[0], _read_points(text))
+            self._logic.add_piecewise(name or "", column, operands[0], self._read_points(text))
 
     def _read_operands(self, text: _Text) -> list[str]:
         text.require(_OPEN, "an opening bracket")
@@ -166,14 +172,16 @@ class LogicReader:
     def _read_sloped(self, text: _Text) -> None:
         example = "a constraint such as 'name: y = x 0.5 (0, 0) (1, 2) 3'"
         name, result, operand, before = text.require(_SLOPED, example).groups()
-        points = _read_points(text)
+        points = self._read_points(text)
         slopes = finite_number(before), finite_number(text.require(_SLOPE, "a point, or the slope after the last")[1])
         self._logic.add_piecewise(name or "", self._column(result), self._column(operand), points, slopes)
 
-
-def _read_points(text: _Text) -> list[Point]:
-    points: list[Point] = []
-    while not points or text.peek(_OPEN):
-        x, y = text.require(_NEXT_POINT, "a point such as '(1, 2.5)'").groups()
-        points.append((finite_number(x), finite_number(y)))
-    return points
+    def _read_points(self, text: _Text) -> Polyline:
+        numbers: list[str | Fraction] = []
+        while not numbers or text.peek(_OPEN):
+            self._deadline.require_time()
+            if plain := text.take(_PLAIN_POINTS):
+                numbers += plain[0].translate(_BLANK_MARKS).split()
+            else:
+                numbers += map(finite_number, text.require(_NEXT_POINT, "a point such as '(1, 2.5)'").groups())
+        return Polyline(numbers)

@@ -11,7 +11,8 @@ from milpround_cli.core.logic import Function, Indicator, Piecewise, Semi, Sos, 
 from milpround_cli.core.model import Model
 from milpround_cli.core.sparse import Floats
 from milpround_cli.formats.models.extension import Column, exact_side, extended
-from milpround_cli.formats.models.logic_text import compared, constraint_words, number_text, term_words
+from milpround_cli.formats.models.jumps import jump_notes, sloped_form
+from milpround_cli.formats.models.logic_text import compared, constraint_words, number_text, point_words, term_words
 from milpround_cli.formats.models.portable import portable
 from milpround_cli.formats.text.slices import slices
 
@@ -24,6 +25,7 @@ def lp_chunks(model: Model, deadline: Deadline | None = None) -> Iterator[bytes]
         # A row needs a term.
         model = extended(model, [Column("zero", Fraction(0), Fraction(0), False)])
     model, notes = portable(model, "lp")
+    notes = [*jump_notes(model), *notes]
     yield _text([*([f"\\Problem name: {model.name}"] if model.name else []), *(f"\\ {note}" for note in notes)])
     yield _text(["Maximize" if model.maximize else "Minimize", _objective(model), "Subject To"])
     yield from map(_text, _rows(model, deadline))
@@ -40,6 +42,7 @@ def lp_chunks(model: Model, deadline: Deadline | None = None) -> Iterator[bytes]
         "Semi-Continuous": _listed(model, [one.column for one in model.logic if isinstance(one, Semi)]),
         "SOS": _statements(model, Sos),
         "General Constraints": _statements(model, Function, Piecewise),
+        "Pwl": list(_sloped_statements(model)),
     }
     yield from (_text([header, *lines]) for header, lines in sections.items() if lines)
     yield b"End\n"
@@ -83,8 +86,16 @@ def _bound(model: Model, column: int) -> str:
 
 
 def _statements(model: Model, *kinds: type) -> list[str]:
-    chosen = (constraint for constraint in model.logic if isinstance(constraint, kinds))
+    chosen = (constraint for constraint in model.logic if isinstance(constraint, kinds) and not sloped_form(constraint))
     return [_wrapped([f"{one.name}:", *constraint_words(one, model.column_names)]) for one in chosen]
+
+
+def _sloped_statements(model: Model) -> Iterator[str]:
+    for one in model.logic:
+        if form := sloped_form(one):
+            (before, points, after), (result, operand) = form, (model.column_names[column] for column in one.columns)
+            start = f"{one.name}: {result} = {operand} {number_text(before)}"
+            yield _wrapped([start, *point_words(points), number_text(after)])
 
 
 def _listed(model: Model, columns: list[int]) -> list[str]:

@@ -1,23 +1,26 @@
 """The sections of an MPS file that hold logical constraints."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import NamedTuple
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
+from milpround_cli.core.polyline import Polyline
 from milpround_cli.formats.models._mps import Records
 from milpround_cli.formats.models.draft import Draft, Remarks
+from milpround_cli.formats.models.jumps import jumps_in
 from milpround_cli.formats.models.logic_draft import (
     FUNCTIONS,
     Arrow,
     Condition,
     LogicDraft,
-    Point,
+    checked_number,
     finite_number,
     is_number,
+    is_plain_number,
     unsupported_function,
 )
 from milpround_cli.formats.text.limits import quoted
@@ -42,7 +45,7 @@ def with_logic(
     deadline: Deadline,
 ) -> Draft:
     sections = {section: list(map(Record._make, found)) for section, found in lines.items()}
-    reader = _Reader(draft, remarks, deadline)
+    reader = _Reader(draft, head, remarks, deadline)
     for column, has_lower in records.semis:
         starts_at_one = not has_lower and _CPLEX_OR_XPRESS.search(head) is not None
         if not has_lower and not starts_at_one and draft.columns.lower.values[column] == 0:
@@ -60,11 +63,12 @@ def with_logic(
 
 
 class _Reader:
-    def __init__(self, draft: Draft, remarks: Remarks, deadline: Deadline) -> None:
-        self.logic = LogicDraft(remarks, deadline)
+    def __init__(self, draft: Draft, head: bytes, remarks: Remarks, deadline: Deadline) -> None:
+        self.logic = LogicDraft(remarks, jumps_in(head), deadline)
         self._deadline = deadline
         self._rows, self._columns = draft.rows.names, draft.columns.names
         is_fixed = self._rows.has_blanks() or self._columns.has_blanks()
+        self._is_free = not is_fixed
         # Where names hold blanks, only the first blank after a record's type, or two in a row, part the fields.
         self._gap = re.compile(r"\s{2,}|(?i:(?<=^(?:S[12]|IF|OI|FF)))\s" if is_fixed else r"\s+", re.ASCII)
 
@@ -161,29 +165,34 @@ class _Reader:
     def _read_piecewise(self, name: str, body: list[Record]) -> None:
         with self._at(body[0]):
             operand, result = map(self._column, self._exactly(body[0], 2, "the columns x and y"))
-        points = []
-        for record in body[1:]:
-            with self._at(record):
-                x, y = map(finite_number, self._exactly(record, 2, "the two numbers of a point"))
-            points.append((x, y))
-        self.logic.add_piecewise(name, result, operand, points)
+        numbers = [number for record in body[1:] for number in self._point(record, 2, "the two numbers of a point")]
+        self.logic.add_piecewise(name, result, operand, Polyline(numbers))
+
+    def _point(self, record: Record, count: int, what: str) -> Sequence[str | Fraction]:
+        """The last two of a record's `count` fields."""
+        self._deadline.require_time()
+        fields = record.text.split()
+        if len(fields) == count and self._is_free and is_plain_number(fields[-2]) and is_plain_number(fields[-1]):
+            return fields[-2:]
+        with self._at(record):
+            return list(map(checked_number, self._exactly(record, count, what)[-2:]))
 
     def read_sloped(self, declarations: list[Record], point_records: list[Record]) -> None:
         """CPLEX's piecewise-linear constraints."""
-        points: dict[str, list[Point]] = {self._fields(record)[0]: [] for record in declarations}
+        points: dict[str, list[str | Fraction]] = {self._fields(record)[0]: [] for record in declarations}
         for record in point_records:
-            with self._at(record):
-                name, x, y = self._exactly(record, 3, "a name and the two numbers of a point")
-                if name not in points:
-                    raise InputError(f"the piecewise-linear constraint {quoted(name)} is not declared in PWLNAM")
-                points[name].append((finite_number(x), finite_number(y)))
+            numbers, name = self._point(record, 3, "a name and the two numbers of a point"), self._fields(record)[0]
+            if name not in points:
+                cause = f"the piecewise-linear constraint {quoted(name)} is not declared in PWLNAM"
+                raise InputError(cause, line=record.line)
+            points[name] += numbers
         for record in declarations:
             with self._at(record):
                 name, result, operand, before, after = self._exactly(record, 5, "a name, y, x and two slopes")
                 if name not in points:
                     raise InputError(f"the piecewise-linear constraint {quoted(name)} is declared twice")
-                slopes = finite_number(before), finite_number(after)
-                self.logic.add_piecewise(name, self._column(result), self._column(operand), points.pop(name), slopes)
+                slopes, line = (finite_number(before), finite_number(after)), Polyline(points.pop(name))
+                self.logic.add_piecewise(name, self._column(result), self._column(operand), line, slopes)
 
     @contextmanager
     def _at(self, record: Record) -> Iterator[None]:

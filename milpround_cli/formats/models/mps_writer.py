@@ -11,6 +11,7 @@ from milpround_cli.core.logic import Function, Indicator, Piecewise, Semi, Sos
 from milpround_cli.core.model import Model
 from milpround_cli.core.sparse import Mask
 from milpround_cli.formats.models.extension import Row, extended
+from milpround_cli.formats.models.jumps import jump_notes, sloped_form
 from milpround_cli.formats.models.logic_text import number_text
 from milpround_cli.formats.models.portable import portable, ranged_rows
 from milpround_cli.formats.text._writing import MpsRecords
@@ -24,7 +25,7 @@ _INDICATOR_TYPES = {"->": "IF", "<-": "OI", "<->": "FF"}
 def mps_chunks(model: Model, deadline: Deadline | None = None) -> Iterator[bytes]:
     """The file in pieces. It is free MPS, and fixed MPS too where names and numbers are short enough."""
     model, notes = portable(model, "mps")
-    yield "".join(f"* {note}\n" for note in notes).encode()
+    yield "".join(f"* {note}\n" for note in (*jump_notes(model), *notes)).encode()
     indicators = [one for one in model.logic if isinstance(one, Indicator)]
     if indicators:
         model = extended(model, rows=[Row(one.name, one.terms, one.lower, one.upper) for one in indicators])
@@ -59,6 +60,7 @@ def _logic_sections(model: Model) -> Iterator[list[str]]:
     names = model.column_names
     taken = set(names) if model.logic else set()
     sets, indicators, general = ["SOS"], ["INDICATORS"], ["GENCONS"]
+    sloped, sloped_points = ["PWLNAM"], ["PWLCON"]
     for one in model.logic:
         if isinstance(one, Sos):
             sets.append(f" S{one.width} {one.name}")
@@ -69,10 +71,15 @@ def _logic_sections(model: Model) -> Iterator[list[str]]:
         elif isinstance(one, Function):
             general += [f" {one.kind.upper()} {one.name}", *(f"    {names[column]}" for column in one.columns)]
             general += [] if one.constant is None else [f"    {_unlike_any_name(one.constant, taken)}"]
+        elif form := sloped_form(one):
+            before, points, after = form
+            fields = one.name, *(names[column] for column in one.columns), number_text(before), number_text(after)
+            sloped.append(f" {'  '.join(fields)}")
+            sloped_points += [f" {one.name}  {number_text(x)}  {number_text(y)}" for x, y in points]
         elif isinstance(one, Piecewise):
             general += [f" PWL {one.name}", f"    {names[one.operand]}  {names[one.result]}"]
             general += [f"    {number_text(x)}  {number_text(y)}" for x, y in one.points]
-    return (section for section in (sets, indicators, general) if len(section) > 1)
+    return (section for section in (sets, indicators, general, sloped, sloped_points) if len(section) > 1)
 
 
 def _unlike_any_name(constant: Fraction, names: set[str]) -> str:
