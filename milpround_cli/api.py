@@ -21,6 +21,7 @@ from milpround_cli.core.model import Model
 from milpround_cli.core.options import AgentOptions, Method, SolveOptions
 from milpround_cli.core.output import Destination, is_same_file
 from milpround_cli.core.results import SolveResult
+from milpround_cli.core.scalars import with_plain_arguments
 from milpround_cli.core.sparse import Floats
 from milpround_cli.explain.results import ExplainOptions, ExplainResult
 from milpround_cli.formats.models import reader as models
@@ -34,6 +35,7 @@ from milpround_cli.formats.solutions.files import (
 from milpround_cli.formats.text.limits import DEFAULT_MAX_BYTES
 from milpround_cli.formats.text.source import Source
 from milpround_cli.guaranteed.large_lp import first_order_solver
+from milpround_cli.lp.own_thread import on_own_thread
 from milpround_cli.rounding.granularity import check
 from milpround_cli.rounding.results import CheckResult
 from milpround_cli.solve.stages import solve
@@ -47,6 +49,7 @@ LogTarget: TypeAlias = bool | Callable[[str], object]
 _LATE = "the time limit passed before there was a result"
 
 
+@with_plain_arguments
 def read_model(
     path: FilePath,
     *,
@@ -60,15 +63,18 @@ def read_model(
         return models.read_model(source, format=format, maximize=maximize)
 
 
+@with_plain_arguments
 def check_model(model: Model | FilePath, *, xi: float | None = None, time_limit: float | None = None) -> CheckResult:
     """Tell whether a model is granular, as `milpround check` does."""
     _require_valid(xi=xi, time_limit=time_limit)
     results = [CheckResult("undecided", _LATE)]
     with _deadline(time_limit) as deadline:
-        return check(_model(model, deadline), xi, deadline, first_order_solver(share_of_cores()), results.append)
+        loaded, solver = _model(model, deadline), first_order_solver(share_of_cores())
+        return on_own_thread(lambda: check(loaded, xi, deadline, solver, results.append), deadline)
     return results[-1]
 
 
+@with_plain_arguments
 def compute_bounds(
     model: Model | FilePath,
     *,
@@ -88,10 +94,12 @@ def compute_bounds(
         given = None if solution is None else _solution(loaded, solution)
         if isinstance(given, NoPoint):
             raise InputError(f"the solution holds no point: {given.reason}")
-        return bounds(loaded, options, deadline, first_order_solver(share_of_cores()), given, results.append)
+        solver = first_order_solver(share_of_cores())
+        return on_own_thread(lambda: bounds(loaded, options, deadline, solver, given, results.append), deadline)
     return results[-1]
 
 
+@with_plain_arguments
 def solve_model(
     model: Model | FilePath,
     *,
@@ -140,13 +148,9 @@ def solve_model(
     result = SolveResult("no_point_found", "time_limit", warnings=(_LATE,))
     with _deadline(time_limit) as deadline, _logging(log, deadline) as lines:
         loaded = _model(model, deadline)
-        result = solve(
-            loaded,
-            options,
-            deadline,
-            None if lines is None else lines.watch,
-            None if start is None else _start(loaded, start),
-        )
+        watcher = None if lines is None else lines.watch
+        values = None if start is None else _start(loaded, start)
+        result = on_own_thread(lambda: solve(loaded, options, deadline, watcher, values), deadline)
         if lines is not None:
             lines.close(result.status, result.objective)
     if proof_file is not None and result.certificate is not None:
@@ -154,6 +158,7 @@ def solve_model(
     return result
 
 
+@with_plain_arguments
 def explain_model(
     model: Model | FilePath,
     *,
@@ -191,7 +196,8 @@ def explain_model(
     )
     result = ExplainResult("undecided", "time_limit", warnings=(_LATE,))
     with _deadline(time_limit) as deadline, _logging(log, deadline) as lines:
-        result = Explanation(_model(model, deadline), options, deadline, lines.line if lines else lambda _: None).run()
+        loaded, say = _model(model, deadline), lines.line if lines else lambda _: None
+        result = on_own_thread(lambda: Explanation(loaded, options, deadline, say).run(), deadline)
         if lines is not None:
             lines.close(result.status, None)
     if proof_file is not None and result.certificate is not None:
@@ -199,6 +205,7 @@ def explain_model(
     return result
 
 
+@with_plain_arguments
 def verify_solution(
     model: Model | FilePath, solution: Point | None, *, tolerance: float | str = "1e-6", miplib: bool = False
 ) -> Verdict:
@@ -208,6 +215,7 @@ def verify_solution(
     return verify(loaded, judged, tolerance=tolerance, miplib=miplib)
 
 
+@with_plain_arguments
 def verify_certificate(
     model: Model | FilePath,
     certificate: FilePath,

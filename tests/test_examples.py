@@ -10,6 +10,7 @@ import os
 import re
 import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -48,7 +49,7 @@ def test_examples(page, tmp_path):
     for text in (text for language, text in blocks if language == "python"):
         if name := FILE_NAME.match(text):
             write_files(tmp_path, {name[1]: text})
-        else:
+        elif "import cvxpy" not in text or find_spec("cvxpy"):  # the newest Python may have no wheels of it
             program += text
     for command, shown in EXAMPLE.findall("".join(text for language, text in blocks if language == "console")):
         result = shell(f"exec 2>&1; {command}", cwd=tmp_path, env=WITH_THIS_PYTHON)

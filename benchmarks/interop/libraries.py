@@ -21,10 +21,9 @@ def pulp(model: Seeded) -> Written:
     package = importlib.import_module("pulp")
     written = Written(version("pulp"))
     problem = package.LpProblem("seeded", package.LpMaximize if model.maximize else package.LpMinimize)
+    variable = getattr(problem, "add_variable", package.LpVariable)  # the second before PuLP 3.3.1
     variables = [
-        package.LpVariable(
-            one.name, _finite(one.lower), _finite(one.upper), "Integer" if one.is_integer else "Continuous"
-        )
+        variable(one.name, _finite(one.lower), _finite(one.upper), "Integer" if one.is_integer else "Continuous")
         for one in model.columns
     ]
     problem += objective(model, variables)
@@ -35,7 +34,8 @@ def pulp(model: Seeded) -> Written:
     problem.writeLP(written.model("LP", "model.lp", names, drops_constant=True))
     problem.writeMPS(written.model("MPS", "model.mps", names, drops_constant=True))
     problem.writeMPS(written.model("MPS with OBJSENSE", "sense.mps", names, drops_constant=True), with_objsense=True)
-    if problem.solve(package.COIN_CMD(msg=False)) == package.LpStatusOptimal:
+    answer = problem.solve(package.COIN_CMD(msg=False))
+    if getattr(answer, "status", answer) == 1:  # optimal; PuLP 4 has the status among its statistics
         written.objective = problem.objective.value()
         values = {variable.name: variable.value() for variable in problem.variables()}
         printed = "".join(f"{name} = {value}\n" for name, value in values.items())

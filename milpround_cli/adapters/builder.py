@@ -1,7 +1,7 @@
 """A model from the variables and rows of a modelling library, one at a time."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from milpround_cli.core.model import Model
@@ -9,11 +9,15 @@ from milpround_cli.formats.models.arrays import model_from_arrays
 
 
 class ModelBuilder:
-    """Variables become columns in the order in which they are first met. `None` is a missing bound or side."""
+    """Variables become columns in the order in which they are first met. `None` is a missing bound or side.
 
-    def __init__(self) -> None:
+    `identity` tells variables apart, since == on them builds a constraint.
+    """
+
+    def __init__(self, identity: Callable[[Any], int] = id) -> None:
+        self._identity = identity
         self.variables: list[Any] = []
-        self._positions: dict[int, int] = {}  # by identity, since == on variables builds a constraint
+        self._positions: dict[int, int] = {}
         self._cost: dict[int, float] = {}
         self._starts = [0]
         self._columns: list[int] = []
@@ -22,7 +26,7 @@ class ModelBuilder:
         self._sos: list[tuple[int, list[int], list[float]]] = []
 
     def column(self, variable: Any) -> int:
-        position = self._positions.setdefault(id(variable), len(self.variables))
+        position = self._positions.setdefault(self._identity(variable), len(self.variables))
         if position == len(self.variables):
             self.variables.append(variable)
         return position

@@ -11,7 +11,7 @@ from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from cvxpy.reductions.solvers.utilities import stack_vals
 
-from milpround_cli.adapters.solving import has_solution, keywords_from, solve_and_log, summary, unknown_options
+from milpround_cli.adapters.solving import console, has_solution, keywords_from, solve_and_log, summary, unknown_options
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.results import SolveResult
@@ -82,7 +82,7 @@ class MILPROUND(ConicSolver):
         if warm_start and not np.isnan(start).all():
             keywords.setdefault("start", start)
         began = time.monotonic()
-        result = solve_and_log(_model(data), keywords, verbose)
+        result = solve_and_log(_model(data), keywords, console(verbose))
         if has_solution(result):
             cache[self.name()] = result.point
         return _Answer(result, time.monotonic() - began)

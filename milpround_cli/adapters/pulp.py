@@ -1,26 +1,23 @@
 """milpround as a PuLP solver: `problem.solve(MILPROUND(timeLimit=10))`."""
 
 import copy
+import math
 import re
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from typing import Any
 
 import pulp
 
 from milpround_cli.adapters.builder import ModelBuilder
-from milpround_cli.adapters.solving import has_solution, keywords_from, solve_and_log
+from milpround_cli.adapters.solving import best_bound, console, has_solution, keywords_from, solve_and_log
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.results import SolveResult
+from milpround_cli.core.scalars import plain, with_plain_arguments
 
-# As with CBC and HiGHS, any solution makes `status` "Optimal", and `sol_status` tells whether that is proven.
-_STATUSES = {
-    "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
-    "feasible": (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible),
-    "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
-    "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
-}
-_UNDECIDED = (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound)
+# PuLP 4 keeps the model in Rust, and answers a solve with statistics instead of a status.
+_IS_PULP_4 = hasattr(pulp, "LpSolveStats")
 
 
 class MILPROUND(pulp.LpSolver):
@@ -31,6 +28,7 @@ class MILPROUND(pulp.LpSolver):
 
     name = "MILPROUND"
 
+    @with_plain_arguments
     def __init__(
         self,
         mip: bool = True,
@@ -45,6 +43,8 @@ class MILPROUND(pulp.LpSolver):
         **keywords: Any,
     ) -> None:
         keywords |= {"gapRel": gapRel, "gapAbs": gapAbs, "threads": threads, "warmStart": warmStart, "logPath": logPath}
+        if isinstance(options, Mapping):
+            options = {name: plain(value) for name, value in options.items()}  # for `toJson`
         super().__init__(mip=mip, msg=msg, options=options, timeLimit=timeLimit, **keywords)
         self.result: SolveResult | None = None
 
@@ -57,7 +57,8 @@ class MILPROUND(pulp.LpSolver):
         twin.optionsDict = dict(self.optionsDict)
         return twin
 
-    def actualSolve(self, lp: Any) -> int:
+    def actualSolve(self, lp: Any) -> Any:
+        start = pulp.apis.core.clocks() if _IS_PULP_4 else None
         options = {"timeLimit": self.timeLimit, **self.optionsDict, **_named(self.options)}
         is_warm, log_file = options.pop("warmStart", False), options.pop("logPath", None)
         keywords = keywords_from(options)
@@ -65,17 +66,46 @@ class MILPROUND(pulp.LpSolver):
             model, variables = _model(lp, self.mip)
             if is_warm and any(variable.varValue is not None for variable in variables):
                 keywords["start"] = [variable.varValue for variable in variables]
-            self.result = result = solve_and_log(model, keywords, self.msg, log_file)
+            self.result = result = solve_and_log(model, keywords, console(self.msg), log_file)
         except InputError as error:
             raise pulp.PulpSolverError(f"milpround: {error}") from error
         lp.solverModel = model
         _assign(lp, variables, result)
-        lp.assignStatus(*_STATUSES.get(result.status, _UNDECIDED))
+        if _IS_PULP_4:
+            return self.buildStats(
+                lp, _reason(result), has_solution(result), start=start, best_bound=best_bound(result)
+            )
+        lp.assignStatus(*_statuses(result))
         return lp.status
 
 
-# PuLP has no public way to add a solver to `getSolver` and `getSolverFromJson`, which look in this list.
+# Only PuLP 4 has a public way to add a solver to `getSolver` and `getSolverFromJson`, which look in this list.
 getattr(pulp.apis, "_all_solvers", []).append(MILPROUND)
+
+
+def _statuses(result: SolveResult) -> tuple[int, int]:
+    """Before PuLP 4. As with CBC and HiGHS, any solution is "Optimal", and `sol_status` tells if that is proven."""
+    return {
+        "optimal": (pulp.LpStatusOptimal, pulp.LpSolutionOptimal),
+        "feasible": (pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible),
+        "infeasible": (pulp.LpStatusInfeasible, pulp.LpSolutionInfeasible),
+        "unbounded": (pulp.LpStatusUnbounded, pulp.LpSolutionUnbounded),
+    }.get(result.status, (pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound))
+
+
+def _reason(result: SolveResult) -> Any:
+    """The status of PuLP 4 says why the solver stopped, whether or not it has a solution."""
+    status = pulp.LpSolveStatus
+    proven = {"optimal": status.Optimal, "infeasible": status.Infeasible, "unbounded": status.Unbounded}
+    stops = {
+        "time_limit": status.TimeLimit,
+        "work_limit": status.TimeLimit,  # PuLP counts a limit on work as one on time
+        "target": status.GapLimit,
+        "first": status.SolutionLimit,
+        "iterations": status.IterationLimit,
+        "interrupt": status.Interrupted,
+    }
+    return proven.get(result.status, stops.get(result.stopped_by, status.Stopped))
 
 
 def _named(options: Sequence[str] | Mapping[str, Any]) -> Mapping[str, Any]:
@@ -93,17 +123,26 @@ def _constraints(lp: Any) -> list[Any]:
     return lp.constraints() if callable(lp.constraints) else list(lp.constraints.values())
 
 
+def _sets(lp: Any) -> list[tuple[int, Any]]:
+    """The type of each SOS, and its variables with their weights."""
+    if not _IS_PULP_4:
+        return [(kind, members.items()) for kind, sets in ((1, lp.sos1), (2, lp.sos2)) for members in sets.values()]
+    sets = lp.toRustModel().sos_export()
+    variables = {variable.id: variable for variable in lp.variables()} if sets else {}
+    return [(kind, [(variables[number], weight) for number, weight in members]) for kind, _, members in sets]
+
+
 def _model(lp: Any, is_mip: bool) -> tuple[Model, list[Any]]:
-    builder, constraints = ModelBuilder(), _constraints(lp)
+    # PuLP 4 makes a new object at each access to a variable, so only its number tells which one it is.
+    builder, constraints = ModelBuilder(attrgetter("id") if _IS_PULP_4 else id), _constraints(lp)
     for variable in lp.variables():
         builder.column(variable)
     builder.set_cost(lp.objective.items())
     for constraint in constraints:
         builder.add_row(constraint.items(), constraint.getLb(), constraint.getUb())
     if is_mip:
-        for kind, sets in ((1, lp.sos1), (2, lp.sos2)):
-            for members in sets.values():
-                builder.add_sos(kind, members.items())
+        for kind, members in _sets(lp):
+            builder.add_sos(kind, members)
     variables = builder.variables
     model = builder.model(
         [(variable.lowBound, variable.upBound) for variable in variables],
@@ -121,8 +160,15 @@ def _assign(lp: Any, variables: list[Any], result: SolveResult) -> None:
     """With no solution all values become None, so that those of an earlier solve cannot pass for an answer."""
     point = result.point if has_solution(result) else None
     for variable, value in zip(variables, [None] * len(variables) if point is None else point.tolist(), strict=True):
-        variable.varValue, variable.dj = value, None
+        _set(variable, "varValue", value)
+        _set(variable, "dj", None)
     for constraint in _constraints(lp):
         # The right-hand side less the activity, as with CBC, Gurobi and CPLEX.
-        constraint.slack = None if point is None else 0.0 - constraint.value()
-        constraint.pi = None
+        _set(constraint, "slack", None if point is None else 0.0 - constraint.value())
+        _set(constraint, "pi", None)
+
+
+def _set(holder: Any, name: str, value: float | None) -> None:
+    setattr(holder, name, value)
+    if value is None and getattr(holder, name) is not None:  # PuLP 4 ignores None for most of them
+        setattr(holder, name, math.nan)

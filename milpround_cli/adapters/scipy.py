@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint, OptimizeResult
 from scipy.sparse import csc_array, issparse, vstack
 
-from milpround_cli.adapters.solving import best_bound, has_solution, keywords_from, solve_and_log, summary
+from milpround_cli.adapters.solving import best_bound, console, has_solution, keywords_from, solve_and_log, summary
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.results import SolveResult, relative_gap
+from milpround_cli.core.scalars import plain
 from milpround_cli.formats.models.arrays import model_from_arrays
 
 _PROVEN = {
@@ -42,11 +43,11 @@ def milp(
     model = model_from_arrays(
         cost, *_rows(constraints, len(cost)), lower=lower, upper=upper, integer=kinds % 2 == 1, **logic
     )
-    options = dict(options or {})
+    options = {name: plain(value) for name, value in dict(options or {}).items()}
     to_console = options.pop("disp", False)
     if options.get("presolve") is True:  # the default, and the only choice
         del options["presolve"]
-    return _result(solve_and_log(model, keywords_from(options), to_console), model.gap_noise)
+    return _result(solve_and_log(model, keywords_from(options), console(to_console)), model.gap_noise)
 
 
 def _cost(c: Any) -> Any:

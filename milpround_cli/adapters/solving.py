@@ -4,15 +4,18 @@ import ast
 import inspect
 import math
 import os
+import sys
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import Any, TextIO
 
 from milpround_cli.api import solve_model
 from milpround_cli.core.model import Model
+from milpround_cli.core.options import SolveOptions
+from milpround_cli.core.ranges import TOLERANCE
 from milpround_cli.core.results import SolveResult
-from milpround_cli.lp.highs import release_threads
+from milpround_cli.core.scalars import plain
 from milpround_cli.version import VERSION
 
 # The names that HiGHS, Gurobi, CPLEX, CBC and PuLP have for our options, so that a program can change its solver.
@@ -29,12 +32,12 @@ _NO_TIME = 1e-9
 _SECOND_TRY_SECONDS = 60.0
 
 
-def _plain(name: str) -> str:
+def _folded(name: str) -> str:
     return name.replace("_", "").lower()
 
 
 _KEYWORDS = {
-    _plain(spelling): keyword
+    _folded(spelling): keyword
     for keyword in inspect.signature(solve_model).parameters
     if keyword not in ("model", "log")
     for spelling in (keyword, *_OTHER_NAMES.get(keyword, ()))
@@ -42,15 +45,16 @@ _KEYWORDS = {
 
 
 def unknown_options(options: Mapping[str, Any]) -> list[str]:
-    return [name for name, value in options.items() if value is not None and _plain(name) not in _KEYWORDS]
+    return [name for name, value in options.items() if value is not None and _folded(name) not in _KEYWORDS]
 
 
-def keywords_from(options: Mapping[str, Any]) -> dict[str, Any]:
+def keywords_from(*sources: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords of `solve_model`. Of two names for one option, the later holds. Unknown names get a warning."""
-    if unknown := unknown_options(options):
+    if unknown := [name for options in sources for name in unknown_options(options)]:
         warnings.warn(f"milpround ignores these options: {', '.join(unknown)}", RuntimeWarning, stacklevel=3)
     keywords = {
-        _KEYWORDS[_plain(name)]: _parsed(value)
+        _KEYWORDS[_folded(name)]: _parsed(plain(value))
+        for options in sources
         for name, value in options.items()
         if value is not None and name not in unknown
     }
@@ -63,6 +67,10 @@ def keywords_from(options: Mapping[str, Any]) -> dict[str, Any]:
     return keywords
 
 
+def tolerance_in(keywords: Mapping[str, Any]) -> float:
+    return float(TOLERANCE.read(str(keywords.get("tolerance", SolveOptions.tolerance)), "tolerance"))
+
+
 def _parsed(value: Any) -> Any:
     """Options that were written for a solver's command line are text."""
     if isinstance(value, str):
@@ -71,20 +79,22 @@ def _parsed(value: Any) -> Any:
     return value
 
 
+def console(is_wanted: bool) -> list[TextIO]:
+    return [sys.stdout] if is_wanted else []
+
+
 def solve_and_log(
-    model: Model, keywords: Mapping[str, Any], to_console: bool, log_file: str | os.PathLike[str] | None = None
+    model: Model, keywords: Mapping[str, Any], streams: Sequence[TextIO], log_file: str | os.PathLike[str] | None = None
 ) -> SolveResult:
     with ExitStack() as stack:
-        stack.callback(release_threads)  # the program may go on to HiGHS, with threads of its own choice
-        if not to_console and log_file is None:
+        if log_file is not None:
+            streams = [*streams, stack.enter_context(open(log_file, "w", encoding="utf-8"))]
+        if not streams:
             return _solve(model, keywords)
-        file = None if log_file is None else stack.enter_context(open(log_file, "w", encoding="utf-8"))
 
         def log(line: str) -> None:
-            if to_console:
-                print(line, flush=True)
-            if file is not None:
-                print(line, file=file, flush=True)
+            for stream in streams:
+                print(f"{line}\n", end="", file=stream, flush=True)  # in one piece, for a logger
 
         matrix = model.matrix
         log(

@@ -17,6 +17,7 @@ from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.options import AgentOptions
 from milpround_cli.core.results import relative_gap
+from milpround_cli.core.scalars import with_plain_fields
 from milpround_cli.formats.solutions.points import Solution
 from milpround_cli.rounding.coverage import coverage, coverage_warnings, linear_part, no_guarantee
 from milpround_cli.rounding.effort import Effort, FirstOrder
@@ -32,6 +33,7 @@ _RELAXATION_SHARE = 0.6
 _INNER_SET_SHARE = 0.9
 
 
+@with_plain_fields
 @dataclass(frozen=True)
 class BoundsOptions:
     xi: float | None = None

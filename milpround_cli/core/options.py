@@ -4,6 +4,7 @@ from dataclasses import field
 from typing import TYPE_CHECKING, Literal
 
 from milpround_cli.core.records import dataclass
+from milpround_cli.core.scalars import with_plain_fields
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -12,6 +13,7 @@ Method = Literal["auto", "guaranteed", "paper"]
 Engine = Literal["local", "mpi"]
 
 
+@with_plain_fields
 @dataclass(frozen=True)
 class AgentOptions:
     primal_agents: int | None = None
@@ -33,6 +35,7 @@ class AgentOptions:
     latency: float = 0.0  # seconds for which MPI holds back every message
 
 
+@with_plain_fields
 @dataclass(frozen=True)
 class SolveOptions:
     method: Method = "auto"

@@ -5,12 +5,14 @@ from typing import Literal
 from milpround_cli.core.model import Model
 from milpround_cli.core.records import dataclass
 from milpround_cli.core.results import Proof
+from milpround_cli.core.scalars import with_plain_fields
 from milpround_cli.core.sparse import Floats
 
 ExplainStatus = Literal["infeasible", "feasible", "undecided"]
 ExplainStop = Literal["finished", "time_limit", "interrupt", "work_limit"]
 
 
+@with_plain_fields
 @dataclass(frozen=True)
 class ExplainOptions:
     tolerance: str | float = "1e-6"

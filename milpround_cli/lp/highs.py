@@ -1,7 +1,6 @@
 """The one door to HiGHS."""
 
 import math
-import sys
 import threading
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
@@ -195,12 +194,6 @@ class Solver:
             self.configure({"threads": 0})
             return method()
         return answer
-
-
-def release_threads() -> None:
-    """A thread's first run of HiGHS fixes the number of threads for all later runs there. This lifts that."""
-    if highspy := sys.modules.get("highspy"):
-        highspy.Highs.resetGlobalScheduler(True)
 
 
 def iteration_work(problem: Problem) -> float:

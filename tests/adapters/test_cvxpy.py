@@ -1,9 +1,9 @@
-import cvxpy as cp
 import numpy as np
 import pytest
 from library_models import SEEDS, assert_optimal, endless, poor_start, seeded
 
-from milpround_cli.adapters.cvxpy import MILPROUND
+cp = pytest.importorskip("cvxpy")  # the newest Python may have no wheels of it
+MILPROUND = pytest.importorskip("milpround_cli.adapters.cvxpy").MILPROUND
 
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 
@@ -116,3 +116,20 @@ def test_cones_and_unknown_options_are_refused():
         cp.Problem(cp.Minimize(cp.norm2(x - 0.3))).solve(solver=MILPROUND())
     with pytest.raises(ValueError, match="does not have these options: timelimt"):
         cp.Problem(cp.Minimize(cp.norm1(x))).solve(solver=MILPROUND(), timelimt=1)
+
+
+def test_an_integer_that_is_fixed_at_a_fraction_is_infeasible():
+    bounded, free, binary = (
+        cp.Variable(integer=True, bounds=[2.5, 2.5]),
+        cp.Variable(integer=True),
+        cp.Variable(boolean=True),
+    )
+    for x, row in ((bounded, bounded <= 9), (free, free == 2.5), (binary, binary == 2)):
+        (problem := cp.Problem(cp.Minimize(x), [row])).solve(solver=MILPROUND())
+        assert problem.status == cp.INFEASIBLE
+
+
+def test_numpy_scalars_are_options():
+    problem = written(endless(True))[0]
+    problem.solve(solver=MILPROUND(seed=np.int64(1)), time_limit=np.float32(60), first=np.array(True))
+    assert problem.solver_stats.extra_stats.stopped_by == "first"

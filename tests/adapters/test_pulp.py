@@ -1,22 +1,50 @@
+import json
+import math
+from importlib.metadata import version
+from itertools import pairwise
+
+import numpy as np
 import pulp
 import pytest
 from library_models import SEEDS, assert_optimal, endless, finite, poor_start, rows, seeded
 
 from milpround_cli.adapters.pulp import MILPROUND
-from milpround_cli.lp.highs import release_threads
+
+IS_PULP_4 = int(version("pulp").split(".")[0]) >= 4
+# What `solve` gives: `status` and `sol_status` before PuLP 4, and `status` and `has_solution` since.
+OPTIMAL, FIRST, LATE, INFEASIBLE, UNBOUNDED = (
+    new if IS_PULP_4 else old
+    for old, new in [
+        (("Optimal", "Optimal Solution Found"), ("Optimal", True)),
+        (("Optimal", "Solution Found"), ("SolutionLimit", True)),
+        (("Not Solved", "No Solution Found"), ("TimeLimit", False)),
+        (("Infeasible", "No Solution Exists"), ("Infeasible", False)),
+        (("Unbounded", "Solution is Unbounded"), ("Unbounded", False)),
+    ]
+)
+
+
+def add_variable(problem, *positional, **named):
+    return getattr(problem, "add_variable", pulp.LpVariable)(*positional, **named)
+
+
+def slacks(problem):
+    return [
+        row.slack for row in (problem.constraints() if callable(problem.constraints) else problem.constraints.values())
+    ]
 
 
 def written(model):
     problem = pulp.LpProblem("test", pulp.LpMaximize if model.maximize else pulp.LpMinimize)
     variables = [
-        problem.add_variable(name, finite(lower), finite(upper), "Integer" if is_integer else "Continuous")
+        add_variable(problem, name, finite(lower), finite(upper), "Integer" if is_integer else "Continuous")
         for name, lower, upper, is_integer in zip(
             model.column_names, model.lower, model.upper, model.is_integer, strict=True
         )
     ]
-    problem += pulp.LpAffineExpression(zip(variables, model.cost.tolist(), strict=True), model.constant)
+    problem += pulp.lpDot(model.cost.tolist(), variables) + model.constant
     for coefficients, lower, upper in rows(model):
-        activity = pulp.LpAffineExpression(zip(variables, coefficients, strict=True))
+        activity = pulp.lpDot(coefficients, variables)
         if lower is not None:
             problem += activity == lower if lower == upper else activity >= lower
         if upper not in (None, lower):
@@ -26,7 +54,7 @@ def written(model):
 
 def small():
     problem = pulp.LpProblem("small", pulp.LpMaximize)
-    x, y = (problem.add_variable(name, 0, 4, "Integer") for name in "xy")
+    x, y = (add_variable(problem, name, 0, 4, "Integer") for name in "xy")
     problem += 3 * x + 2 * y + 7
     problem += 2 * x + 2 * y <= 9, "most"
     problem += x + 2 * y >= 1, "least"
@@ -35,6 +63,8 @@ def small():
 
 def solve(problem, **keywords):
     status = problem.solve(MILPROUND(msg=False, **keywords))
+    if IS_PULP_4:
+        return status.status.name, status.has_solution
     assert status == problem.status
     return pulp.LpStatus[status], pulp.LpSolution[problem.sol_status]
 
@@ -44,17 +74,18 @@ def test_seeded_models_agree_with_highs(seed):
     model, optimum = seeded(seed)
     problem, variables = written(model)
     if optimum is None:
-        assert solve(problem) == ("Infeasible", "No Solution Exists")
+        assert solve(problem) == INFEASIBLE
     else:
-        assert solve(problem) == ("Optimal", "Optimal Solution Found")
-        assert_optimal(model, optimum, [variable.value() for variable in variables], problem.objective.value())
+        assert solve(problem) == OPTIMAL
+        # Before PuLP 4, a variable with no coefficient is no part of the problem.
+        assert_optimal(model, optimum, [each.valueOrDefault() for each in variables], problem.objective.value())
 
 
 def test_slacks_are_the_right_hand_side_less_the_activity():
     problem, x, y = small()
     solve(problem)
     assert (x.value(), y.value(), problem.objective.value()) == (4, 0, 19)
-    assert [constraint.slack for constraint in problem.constraints()] == [1, -3]
+    assert slacks(problem) == [1, -3]
     assert list(problem.solverModel.row_names) == ["most", "least"]
 
 
@@ -68,32 +99,33 @@ def test_an_infeasible_solve_clears_the_values_of_the_last():
     problem, x, y = small()
     solve(problem)
     problem += x + y >= 5
-    assert solve(problem)[0] == "Infeasible"
-    assert (x.value(), y.value()) == (None, None)
+    assert solve(problem) == INFEASIBLE
+    # PuLP 4 cannot set all of them back to None.
+    assert all(value is None or (IS_PULP_4 and math.isnan(value)) for value in (x.value(), y.value(), *slacks(problem)))
 
 
 def test_unbounded():
     problem = pulp.LpProblem("open")
-    problem += (x := problem.add_variable("x", cat="Integer"))
-    assert solve(problem) == ("Unbounded", "Solution is Unbounded")
+    problem += (x := add_variable(problem, "x", cat="Integer"))
+    assert solve(problem) == UNBOUNDED
     assert x.value() is None
 
 
 def test_no_objective_and_one_name_twice():
     problem = pulp.LpProblem("plain")
-    first, second = problem.add_variable("x", 1, 1), problem.add_variable("x", 0, 9, "Integer")
+    first, second = add_variable(problem, "x", 1, 1), add_variable(problem, "x", 0, 9, "Integer")
     problem += first + second == 4
-    assert solve(problem) == ("Optimal", "Optimal Solution Found")
+    assert solve(problem) == OPTIMAL
     assert (first.value(), second.value(), problem.objective) == (1, 3, None)
 
 
-def test_a_point_without_a_proof_is_told_apart_by_sol_status():
-    assert solve(written(endless(True))[0], first=True) == ("Optimal", "Solution Found")
+def test_a_point_without_a_proof_is_told_apart():
+    assert solve(written(endless(True))[0], first=True) == FIRST
 
 
 @pytest.mark.parametrize("seconds", [0, 0.05])
 def test_no_point_in_time_is_not_solved(seconds):
-    assert solve(written(endless(False))[0], timeLimit=seconds) == ("Not Solved", "No Solution Found")
+    assert solve(written(endless(False))[0], timeLimit=seconds) == LATE
 
 
 @pytest.mark.parametrize("is_warm", [False, True])
@@ -119,8 +151,8 @@ def test_a_wide_gap_accepts_a_poor_start(gap):
     problem, x, y = small()
     x.setInitialValue(1)
     y.setInitialValue(0)
-    assert solve(problem, warmStart=True, first=True) == ("Optimal", "Solution Found")
-    assert solve(problem, warmStart=True, first=True, **gap) == ("Optimal", "Optimal Solution Found")
+    assert solve(problem, warmStart=True, first=True) == FIRST
+    assert solve(problem, warmStart=True, first=True, **gap) == OPTIMAL
     assert problem.objective.value() == 10
 
 
@@ -149,19 +181,64 @@ def test_a_solver_survives_copying_and_saving():
 @pytest.mark.parametrize(("kind", "expected"), [("sos1", [3, 0, 0]), ("sos2", [3, 0, 2])])
 def test_sos_follow_their_weights(kind, expected):
     problem = pulp.LpProblem("sets", pulp.LpMaximize)
-    variables = [problem.add_variable(name, 0, upper) for name, upper in zip("abc", (3, 2.5, 2), strict=True)]
+    variables = [add_variable(problem, name, 0, upper) for name, upper in zip("abc", (3, 2.5, 2), strict=True)]
     problem += pulp.lpSum(variables)
-    getattr(problem, kind)["set"] = dict(zip(variables, (1, 3, 2), strict=True))
+    weights = dict(zip(variables, (1, 3, 2), strict=True))
+    if IS_PULP_4:
+        problem.add_sos_group(getattr(pulp._rustcore.SosKind, kind.capitalize()), "set", weights)
+    else:
+        getattr(problem, kind)["set"] = weights
     solve(problem)
     assert [variable.value() for variable in variables] == pytest.approx(expected)
 
 
-def test_highs_can_choose_its_threads_afterwards():
-    assert solve(small()[0])[0] == "Optimal"
-    # Not every solve runs HiGHS on the caller's thread, so this does it for certain.
-    assert small()[0].solve(pulp.HiGHS(msg=False, threads=1)) == pulp.LpStatusOptimal
-    assert solve(small()[0])[0] == "Optimal"
-    try:
-        assert small()[0].solve(pulp.HiGHS(msg=False, threads=2)) == pulp.LpStatusOptimal
-    finally:
-        release_threads()
+def test_each_variable_is_one_column_however_many_rows_have_it():
+    problem = pulp.LpProblem("chain", pulp.LpMaximize)
+    variables = [add_variable(problem, f"x{number}", 0, 1, "Integer") for number in range(41)]
+    problem += pulp.lpSum(variables)
+    for left, right in pairwise(variables):
+        problem += left + right <= 1
+    assert solve(problem) == OPTIMAL
+    assert [variable.value() for variable in variables] == [1, 0] * 20 + [1]
+    assert problem.solverModel.matrix.column_count == 41
+
+
+def test_a_second_solve_sees_changes():
+    problem, x, y = small()
+    solve(problem)
+    x.upBound = 1
+    problem += y <= 2
+    problem.resolve()
+    assert (x.value(), y.value()) == (1, 2)
+
+
+def test_an_integer_that_is_fixed_at_a_fraction_is_infeasible():
+    problem, x, _ = small()
+    x.setInitialValue(2.5)
+    x.fixValue()
+    assert solve(problem) == INFEASIBLE
+    assert solve(problem, mip=False) == OPTIMAL
+
+
+def test_numpy_scalars_are_options_and_can_be_saved():
+    given = {"timeLimit": np.float32(5), "gapRel": np.float32(0.1), "threads": np.int64(1), "mip": np.True_}
+    solver = MILPROUND(msg=np.False_, seed=np.array(3), options={"polish": np.False_}, **given)
+    assert json.loads(json.dumps(solver.toDict())).items() >= {"timeLimit": 5, "gapRel": 0.1, "seed": 3}.items()
+    small()[0].solve(solver)
+    assert solver.result.status == "optimal"
+
+
+@pytest.mark.skipif(not IS_PULP_4, reason="PuLP 4 brought the statistics")
+def test_the_statistics_hold_the_objective_the_bound_and_the_reason():
+    statistics = small()[0].solve(MILPROUND(msg=False))
+    assert (statistics.solver, statistics.objective) == ("MILPROUND", 19)
+    assert statistics.best_bound == pytest.approx(19, rel=1e-4)
+    assert solve(written(endless(True))[0], target=1e9) == ("GapLimit", True)
+
+
+@pytest.mark.skipif(not hasattr(pulp.LpProblem, "remove_variables"), reason="this PuLP cannot remove a variable")
+def test_a_removed_variable_shifts_no_other():
+    problem, x, y = small()
+    problem.remove_variables([x])
+    assert solve(problem) == OPTIMAL
+    assert (y.value(), problem.objective.value()) == (4, 15)

@@ -1,45 +1,17 @@
+import io
+import logging
 import math
 
+import numpy as np
 import pyomo.environ as pyo
 import pyomo.kernel as kernel
 import pytest
-from library_models import SEEDS, assert_optimal, endless, finite, poor_start, rows, seeded
+from library_models import SEEDS, assert_optimal, endless, poor_start, seeded
 from pyomo.gdp import Disjunction
+from pyomo_models import small, written
 
-import milpround_cli.adapters.pyomo  # noqa: F401
 from milpround_cli import InputError
-
-
-def written(model):
-    block, columns = pyo.ConcreteModel(), range(len(model.cost))
-    block.x = pyo.Var(
-        columns,
-        domain=lambda _, j: pyo.Integers if model.is_integer[j] else pyo.Reals,
-        bounds=lambda _, j: (finite(model.lower[j]), finite(model.upper[j])),
-    )
-
-    def total(coefficients):
-        return sum(coefficient * block.x[j] for j, coefficient in enumerate(coefficients))
-
-    sense = pyo.maximize if model.maximize else pyo.minimize
-    block.objective = pyo.Objective(expr=total(model.cost.tolist()) + model.constant, sense=sense)
-    block.rows = pyo.ConstraintList()
-    for coefficients, lower, upper in rows(model):
-        # A constant in the body must move to the sides.
-        block.rows.add(
-            (None if lower is None else lower + 5, total(coefficients) + 5, None if upper is None else upper + 5)
-        )
-    return block
-
-
-def small():
-    block = pyo.ConcreteModel()
-    block.x = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(None, 4))
-    block.y = pyo.Var(domain=pyo.NonNegativeIntegers)
-    block.room = pyo.Param(initialize=9, mutable=True)
-    block.profit = pyo.Objective(expr=3 * block.x + 2 * block.y + 7, sense=pyo.maximize)
-    block.most = pyo.Constraint(expr=2 * block.x + 2 * block.y <= block.room)
-    return block
+from milpround_cli.adapters.pyomo.classic import NoOptimalSolutionError
 
 
 def solve(block, **keywords):
@@ -215,3 +187,82 @@ def test_a_piecewise_function_as_sos2():
     block.objective = pyo.Objective(expr=block.y)
     solve(block)
     assert block.y.value == pytest.approx(5.5)
+
+
+@pytest.mark.parametrize("value", [2.5, 5, -1, 1.00001])
+@pytest.mark.parametrize("place", ["objective", "row", "sos"])
+def test_a_variable_fixed_at_a_value_that_it_cannot_take_is_infeasible(value, place, caplog):
+    block, solver = small(), pyo.SolverFactory("milpround")
+    block.z = pyo.Var([0, 1], domain=pyo.NonNegativeIntegers, bounds=(None, 4))
+    block.z[0].fix(value, skip_validation=True)
+    assert outcome(solver.solve(block)) == ("ok", "optimal")  # nothing uses it yet
+    if place == "objective":
+        block.profit.expr += block.z[0]
+    else:
+        block.use = pyo.SOSConstraint(var=block.z, sos=1) if place == "sos" else pyo.Constraint(expr=block.z[0] <= 9)
+    assert outcome(solver.solve(block, symbolic_solver_labels=True)) == ("warning", "infeasible")
+    assert list(solver.model.row_names)[-1] == "z[0]_fixed"
+    assert f"z[0] is fixed at {value}" in caplog.text
+
+
+@pytest.mark.parametrize(("value", "options"), [(1 - 1e-9, {}), (4 + 1e-9, {}), (1.00001, {"tolerance": 1e-4})])
+def test_a_fixed_value_may_miss_by_the_tolerance(value, options):
+    (block := small()).x.fix(value, skip_validation=True)
+    assert outcome(solve(block, options=options)) == ("ok", "optimal")
+    assert block.x.value == value
+
+
+@pytest.mark.parametrize(
+    ("domain", "good", "bad"), [(pyo.UnitInterval, 0.5, 1.5), ([1, 4], 4, 2), (pyo.Binary, 1, 0.5)]
+)
+def test_a_fixed_variable_outside_the_solved_block_is_held_to_its_domain(domain, good, bad):
+    block = pyo.ConcreteModel()
+    block.z, block.inner = pyo.Var(domain=domain), small()
+    block.inner.use = pyo.Constraint(expr=block.inner.x <= block.z)
+    for value, expected in ((good, "optimal"), (bad, "infeasible")):
+        block.z.fix(value, skip_validation=True)
+        assert outcome(solve(block.inner))[1] == expected
+
+
+def test_a_kernel_integer_fixed_at_a_fraction():
+    block = kernel.block()
+    block.x = kernel.variable(domain_type=kernel.IntegerSet, value=2.5, fixed=True)
+    block.objective = kernel.objective(block.x)
+    assert outcome(solve(block))[1] == "infeasible"
+
+
+@pytest.mark.parametrize("place", ["solver", "config", "solve"])
+@pytest.mark.parametrize(
+    ("keywords", "expected"),
+    [
+        ({"time_limit": np.float32(0.05), "threads": np.int64(1)}, "maxTimeLimit"),
+        ({"rel_gap": 1, "time_limit": 60}, "optimal"),
+        ({"abs_gap": 1e9, "time_limit": 60}, "optimal"),
+        ({"solver_options": {"first": np.True_}, "raise_exception_on_nonoptimal_result": False}, "feasible"),
+    ],
+)
+def test_the_keywords_of_the_newer_interface(place, keywords, expected):
+    solver = pyo.SolverFactory("milpround", **keywords if place == "solver" else {})
+    for name, value in keywords.items() if place == "config" else ():
+        setattr(solver.config, name, value)
+    assert outcome(solver.solve(written(endless(True)), **keywords if place == "solve" else {}))[1] == expected
+
+
+def test_a_result_that_is_not_optimal_raises_only_on_request():
+    block = small()
+    assert outcome(solve(block, raise_exception_on_nonoptimal_result=True))[1] == "optimal"
+    block.room = -1
+    with pytest.raises(NoOptimalSolutionError, match="status infeasible"):
+        solve(block, raise_exception_on_nonoptimal_result=True)
+
+
+def test_options_under_both_names_are_refused():
+    with pytest.raises(ValueError, match="not both"):
+        solve(small(), options={"seed": 1}, solver_options={"seed": 2})
+
+
+def test_tee_takes_streams_and_loggers(caplog):
+    with caplog.at_level(logging.INFO):
+        solve(small(), tee=[stream := io.StringIO(), logging.getLogger("program")])
+    assert "status optimal" in stream.getvalue()
+    assert caplog.messages[-len(stream.getvalue().splitlines()) :] == stream.getvalue().splitlines()

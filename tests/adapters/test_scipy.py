@@ -119,3 +119,14 @@ def test_no_library_is_imported_before_its_adapter_is_used():
         "assert not {'cvxpy', 'pyomo'} & set(sys.modules)\n"
     )
     subprocess.run([sys.executable, "-c", program], env=ENVIRONMENT, check=True)
+
+
+@pytest.mark.parametrize(("integrality", "status"), [(0, 0), (1, 2)])
+def test_an_integer_that_is_fixed_at_a_fraction_is_infeasible(integrality, status):
+    assert milp([1], integrality=integrality, bounds=(2.5, 2.5)).status == status
+
+
+@pytest.mark.filterwarnings("error")
+def test_numpy_scalars_are_options():
+    options = {"time_limit": np.float32(9), "mip_rel_gap": np.array(0.0), "presolve": np.True_, "disp": np.False_}
+    assert milp([-1], integrality=np.int8(1), bounds=(0, np.float32(2.5)), options=options).fun == -2

@@ -91,12 +91,12 @@ def test_through_a_solver(tmp_path, writer, suffix):
 def test_from_pulp(tmp_path, method):
     problem = pulp.LpProblem("mixed", pulp.LpMaximize)
     columns = {
-        name: pulp.LpVariable(
+        name: getattr(problem, "add_variable", pulp.LpVariable)(
             name, low if low > -INF else None, up if up < INF else None, "Integer" if whole else "Continuous"
         )
         for name, low, up, whole in zip(MIXED.column_names, MIXED.lower, MIXED.upper, MIXED.is_integer, strict=True)
     }
-    problem += pulp.LpAffineExpression(list(zip(columns.values(), MIXED.cost, strict=True)))
+    problem += pulp.lpDot(MIXED.cost.tolist(), list(columns.values()))
     for name, (low, terms, up) in rows_of(MIXED).items():
         total = pulp.lpSum(float(value) * columns[column] for column, value in terms.items())
         problem += (total == float(up) if low == up else total <= float(up) if up < INF else total >= float(low)), name

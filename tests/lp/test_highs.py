@@ -6,7 +6,8 @@ import pytest
 from support import INFINITY, make_model
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.lp.highs import Solver, release_threads, solve_lp
+from milpround_cli.lp.highs import Solver, solve_lp
+from milpround_cli.lp.own_thread import on_own_thread
 
 
 def test_multipliers_are_positive_at_an_upper_side():
@@ -28,16 +29,14 @@ def test_a_changed_problem_is_solved_again():
     assert solver.solve(Deadline()).point == pytest.approx([1, 0.25])
 
 
-def test_a_program_may_have_run_highs_with_more_threads():
-    release_threads()
-    theirs = highspy.Highs()
-    theirs.setOptionValue("threads", 2)
-    try:
+def test_an_inline_solve_accepts_a_thread_on_which_highs_ran_with_more_workers():
+    def work():
+        theirs = highspy.Highs()
+        theirs.setOptionValue("threads", 2)
         assert theirs.run().name == "kOk"
-        solver = Solver(make_model([-1, -2], [[1, 1]], row_upper=1.5).problem, inline=True)
-        assert solver.solve(Deadline()).point == pytest.approx([0.5, 1])
-    finally:
-        release_threads()
+        return Solver(make_model([-1, -2], [[1, 1]], row_upper=1.5).problem, inline=True).solve(Deadline())
+
+    assert on_own_thread(work, Deadline()).point == pytest.approx([0.5, 1])
 
 
 def test_a_hard_problem_stops_at_the_deadline():

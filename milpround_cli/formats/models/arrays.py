@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import INFINITE_SIDE, Model
+from milpround_cli.core.scalars import with_plain_arguments
 from milpround_cli.core.sparse import Compressed, Floats, Mask, Matrix
 from milpround_cli.formats.models.draft import Draft, DraftColumns, DraftEntries, DraftRows, Remarks
 from milpround_cli.formats.text._names import NameTable, numbered
@@ -16,6 +17,7 @@ from milpround_cli.formats.text.decimals import Listed, Numbers
 from milpround_cli.formats.text.limits import INFINITE_FROM, MAX_COUNT, quoted
 
 
+@with_plain_arguments
 def model_from_arrays(
     cost: ArrayLike,
     matrix: Any = None,

@@ -1,0 +1,9 @@
+"""What Pyomo's two solver interfaces share, apart from the model."""
+
+import re
+
+from milpround_cli.version import VERSION
+
+VERSION_NUMBERS = (*map(int, re.findall(r"\d+", VERSION)), 0, 0, 0)[:4]
+# The keywords of the newer interface that are options of ours.
+LIMITS = ("time_limit", "threads", "rel_gap", "abs_gap")
