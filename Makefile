@@ -10,7 +10,7 @@ SHELL := bash
 # cython-lint calls pycodestyle by name, and the tests call mpiexec and milpround.
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: demo test test-checked lint man clean
+.PHONY: demo test test-checked test-versions lint man clean
 
 demo: $(VENV)/installed
 	@mkdir -p build
@@ -29,6 +29,10 @@ test: $(VENV)/installed-test
 
 test-checked: $(VENV)/installed-test
 	@bash .ci/test-checked $(PYTEST_ARGS)
+
+# It makes environments of its own.
+test-versions:
+	@bash .ci/versions $(PYTEST_ARGS)
 
 lint: $(VENV)/installed-lint $(VENV)/installed-test
 	$(BIN)/ruff check .

@@ -3,7 +3,8 @@
 import sys
 from importlib.metadata import requires
 
+extra = f'extra == "{sys.argv[1]}"'
 for requirement in requires("milpround") or ():
-    package, _, marker = requirement.partition(";")
-    if f'extra == "{sys.argv[1]}"' in marker:
-        print(package)
+    if extra in requirement:
+        # Any other condition stays for pip to judge.
+        print(requirement.replace(f" and {extra}", "").replace(f"; {extra}", ""))
