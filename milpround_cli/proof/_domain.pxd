@@ -3,7 +3,9 @@ cdef struct Change:
     int slot  # a column for its lower bound; that plus the number of columns for its upper one
     int reason  # twice a row, plus one for its upper side; or DECIDED
     int previous  # the change of the same slot before it, or -1
-    bint is_needed
+    int leader  # the first of the changes that one pass over a row has made
+    unsigned char is_needed
+    unsigned char passes  # of a leader: how often its row has been searched for what these changes rest on
 
 
 cdef class Domain:

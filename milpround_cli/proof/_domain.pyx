@@ -50,14 +50,17 @@ cdef class Domain:
         self.stated_lower, self.stated_upper = stated_sides
 
     cdef int change(self, Py_ssize_t slot, double value, int reason) except -1:
-        cdef Py_ssize_t entry, column = slot % self.column_count
+        cdef Py_ssize_t entry, leader, column = slot % self.column_count
         cdef Change *grown
         if self.size == self.capacity:
             grown = <Change *>PyMem_Realloc(self.changes, (2 * self.capacity + 256) * sizeof(Change))
             if grown == NULL:
                 raise MemoryError
             self.changes, self.capacity = grown, 2 * self.capacity + 256
-        self.changes[self.size] = Change(value + 0.0, slot, reason, self.latest[slot], False)
+        leader = self.size
+        if reason != DECIDED and self.size and self.changes[self.size - 1].reason == reason:
+            leader = self.changes[self.size - 1].leader
+        self.changes[self.size] = Change(value + 0.0, slot, reason, self.latest[slot], leader, False, 0)
         self.latest[slot], self.bounds[slot] = self.size, value + 0.0
         self.size += 1
         self.work += self.column_starts[column + 1] - self.column_starts[column] + 4
@@ -261,8 +264,10 @@ cdef class Domain:
         while pending:
             index = pending.pop()
             change = self.changes[index]
-            if change.reason == DECIDED:
+            # The changes of one pass rest on the same bounds, but for their own column's. So two of them cover all.
+            if change.reason == DECIDED or self.changes[change.leader].passes == 2:
                 continue
+            self.changes[change.leader].passes += 1
             row = change.reason // 2
             self.row_needed[row] = True
             self.work += self.starts[row + 1] - self.starts[row]
