@@ -5,12 +5,12 @@ docs/proofs.md states the rules that this file applies.
 
 import decimal
 import json
-import math
 import os
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -23,17 +23,18 @@ from milpround_cli.core.sparse import Floats
 from milpround_cli.formats.certificate import MAX_BYTES, MAX_DIGITS, SIGNATURE, VERSION
 from milpround_cli.formats.text.limits import quoted, size_text
 from milpround_cli.formats.text.source import Source, opened
+from milpround_cli.verify.long_sums import LongSums, Summands, Terms, added, common_divisor
 from milpround_cli.verify.rules import absolute_rule
 
 # With this precision no sum or product is rounded, and the trap would tell if one were.
 _EXACT = decimal.Context(decimal.MAX_PREC, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 _EXACT.traps[decimal.Inexact] = True
-_INFINITY = Decimal("Infinity")
+_ZERO, _ONE, _INFINITY = Decimal(0), Decimal(1), Decimal("Infinity")
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?([eE][+-]?[0-9]{1,3})?")
 _STATEMENT = re.compile(r"^[ \t]*([^\s#].*)", re.MULTILINE)
 _MOST_DEPTH = 100_000
-
-Terms = list[tuple[int, Decimal]]
+# Large models and proofs repeat few numbers.
+_remembered = lru_cache(maxsize=1024)
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,9 @@ class _Checker:
         # The bounds of a column are known by its position; all else by its label.
         self._known: dict[int | str, _Range] = {}
         self._columns: dict[str, int] = {}
+        self._stated_rows: dict[int, _Range] = {}  # a row may be declared under many labels
+        self._is_integer: list[bool] = model.is_integer.tolist()
+        self._sums = LongSums(self._end)
         self._undo: list[tuple[int | str, _Range | None]] = []
         self._open: list[tuple[int, int | str, _Range]] = []  # the length of `_undo`, and what holds once refuted
         # Each entry's position among the columns, under which its listed decimal stands.
@@ -142,10 +146,7 @@ class _Checker:
             case ["refute", *pairs]:
                 self._refute(pairs)
             case ["bound", label, ("<=" | ">=") as sense, value, *pairs]:
-                column, limit = self._column(label), _number(value)
-                bounds = self._known[column]
-                self._suppose(column, bounds.beyond(sense == "<=", limit), bounds.within(sense == "<=", limit))
-                self._refute(pairs)
+                self._derive(self._column(label), sense == "<=", _number(value), pairs)
             case _:
                 raise _BadStepError(f"{quoted(statement.strip())} is no step")
 
@@ -163,34 +164,42 @@ class _Checker:
             self._columns[label] = place
             self._bounds(place)
             return
+        if place not in self._stated_rows:
+            self._stated_rows[place] = self._row(place)
+        self._known[label] = self._stated_rows[place]
+        self.rows[name] = None
+
+    def _row(self, place: int) -> _Range:
         model, (starts, columns, positions) = self._model, self._positions
         entries, decimals = slice(starts[place], starts[place + 1]), model.decimals
+        values, listed = model.matrix.by_column.values, decimals.entries
         terms = [
-            (column, _stated(model.matrix.by_column.values, decimals.entries, int(position)))
+            (column, _stated(values, listed, int(position)))
             for column, position in zip(columns[entries].tolist(), positions[entries].tolist(), strict=True)
         ]
         for column, _ in terms:
             self._bounds(column)
         lower = _stated(model.row_lower, decimals.row_lower, place)
-        self._known[label] = self._widened(terms, lower, _stated(model.row_upper, decimals.row_upper, place))
-        self.rows[name] = None
+        return self._widened(terms, lower, _stated(model.row_upper, decimals.row_upper, place))
 
     def _bounds(self, column: int) -> None:
         if column not in self._known:
             model = self._model
             lower = _stated(model.lower, model.decimals.lower, column)
             upper = _stated(model.upper, model.decimals.upper, column)
-            self._known[column] = self._widened([(column, Decimal(1))], lower, upper)
+            self._known[column] = self._widened([(column, _ONE)], lower, upper)
 
     def _widened(self, terms: Terms, lower: Decimal, upper: Decimal) -> _Range:
-        grid, lower, upper = self._grid(terms), lower - self._tolerance, upper + self._tolerance
-        return _Range(terms, grid, -_floor(-lower, grid), _floor(upper, grid))
+        grid = self._grid(terms)
+        return _Range(terms, grid, *_widened_ends(lower, upper, grid, self._tolerance))
 
     def _grid(self, terms: Terms) -> Decimal:
-        if not terms or not all(self._model.is_integer[column] for column, _ in terms):
-            return Decimal(0)
-        shift = min(int(value.as_tuple().exponent) for _, value in terms)
-        return Decimal(math.gcd(*(int(value.scaleb(-shift)) for _, value in terms))).scaleb(shift)
+        is_integer = self._is_integer
+        if len(terms) == 1:
+            return abs(terms[0][1]) if is_integer[terms[0][0]] else _ZERO
+        if not terms or not all(is_integer[column] for column, _ in terms):
+            return _ZERO
+        return common_divisor({value for _, value in terms})
 
     def _assume(self, label: str, is_upper: bool, value: Decimal, words: list[str]) -> None:
         key: int | str
@@ -201,17 +210,32 @@ class _Checker:
         else:
             key = self._column(label)
             subject = self._known[key]
-        self._suppose(key, subject.within(is_upper, value), subject.beyond(is_upper, value))
-
-    def _suppose(self, key: int | str, assumed: _Range, otherwise: _Range) -> None:
         if len(self._open) >= _MOST_DEPTH:
             raise _BadStepError(f"more than {_MOST_DEPTH} assumptions are open")
-        self._open.append((len(self._undo), key, otherwise))
-        self._set(key, assumed)
+        self._open.append((len(self._undo), key, subject.beyond(is_upper, value)))
+        self._set(key, subject.within(is_upper, value))
+
+    def _derive(self, column: int, is_upper: bool, value: Decimal, words: list[str]) -> None:
+        bounds = self._known[column]
+        self._put(column, bounds.beyond(is_upper, value))
+        self._require_contradiction(words)
+        self.steps += 1
+        if self._open:
+            self._undo.append((column, bounds))
+        self._put(column, bounds.within(is_upper, value))
 
     def _set(self, key: int | str, value: _Range) -> None:
         self._undo.append((key, self._known.get(key)))
+        self._put(key, value)
+
+    def _put(self, key: int | str, value: _Range) -> None:
         self._known[key] = value
+        if isinstance(key, int):
+            self._sums.note_change(key)
+
+    def _end(self, column: int, is_upper: bool) -> Decimal:
+        bounds = self._known[column]
+        return bounds.upper if is_upper else bounds.lower
 
     def _refute(self, words: list[str]) -> None:
         self._require_contradiction(words)
@@ -225,13 +249,12 @@ class _Checker:
             if before is None:
                 del self._known[key]
             else:
-                self._known[key] = before
+                self._put(key, before)
         self._set(subject, otherwise)
 
     def _require_contradiction(self, words: list[str]) -> None:
-        known, zero = self._known, Decimal(0)
-        coefficients: dict[int, Decimal] = {}
-        excess = zero
+        known, excess = self._known, _ZERO
+        summands: Summands = []
         for multiplier, label in _pairs(words):
             if (summand := known.get(self._columns.get(label, label))) is None:
                 raise _BadStepError(f"{quoted(label)} is not known here")
@@ -240,15 +263,12 @@ class _Checker:
                 if side.is_infinite():
                     raise _BadStepError(f"{quoted(label)} has no {'upper' if multiplier > 0 else 'lower'} side")
                 excess -= multiplier * side
-                for column, value in summand.terms:
-                    coefficients[column] = coefficients.get(column, zero) + multiplier * value
-        for column, value in coefficients.items():
-            if value:
-                end = known[column].lower if value > zero else known[column].upper
-                if end.is_infinite():
-                    name = quoted(self._model.column_names[column])
-                    raise _BadStepError(f"the column {name} does not cancel, and lacks the bound that the sum needs")
-                excess += value * end
+                summands.append((multiplier, summand.terms))
+        if (least := self._sums.least(summands)) is None:
+            ends = ((column, self._end(column, value < 0)) for column, value in added(summands).items() if value)
+            name = quoted(self._model.column_names[next(column for column, end in ends if end.is_infinite())])
+            raise _BadStepError(f"the column {name} does not cancel, and lacks the bound that the sum needs")
+        excess += least
         if excess <= 0:
             cause = f"the sum is no contradiction: it has {float(-excess) + 0.0:.6g} to spare"
             if self._stated_tolerance < self._tolerance:
@@ -275,6 +295,7 @@ def _pairs(words: list[str]) -> list[tuple[Decimal, str]]:
     return list(zip(map(_number, words[::2]), words[1::2], strict=True))
 
 
+@_remembered
 def _number(word: str) -> Decimal:
     if len(word) > MAX_DIGITS or not _NUMBER.fullmatch(word):
         raise _BadStepError(f"{quoted(word)} is no decimal of at most {MAX_DIGITS} characters")
@@ -283,7 +304,17 @@ def _number(word: str) -> Decimal:
 
 def _stated(values: Floats, listed: Mapping[int, Fraction], position: int) -> Decimal:
     """The model's number, as its file wrote it."""
-    return _as_decimal(listed[position]) if position in listed else Decimal(repr(float(values[position])))
+    return _as_decimal(listed[position]) if listed and position in listed else _shortest(values.item(position))
+
+
+@_remembered
+def _shortest(value: float) -> Decimal:
+    return Decimal(repr(value))
+
+
+@_remembered
+def _widened_ends(lower: Decimal, upper: Decimal, grid: Decimal, tolerance: Decimal) -> tuple[Decimal, Decimal]:
+    return -_floor(tolerance - lower, grid), _floor(upper + tolerance, grid)
 
 
 def _as_decimal(number: Fraction) -> Decimal:
