@@ -96,7 +96,9 @@ def test_from_pulp(tmp_path, method):
         )
         for name, low, up, whole in zip(MIXED.column_names, MIXED.lower, MIXED.upper, MIXED.is_integer, strict=True)
     }
-    problem += pulp.lpDot(MIXED.cost.tolist(), list(columns.values()))
+    problem += getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)(
+        list(zip(columns.values(), MIXED.cost, strict=True))
+    )
     for name, (low, terms, up) in rows_of(MIXED).items():
         total = pulp.lpSum(float(value) * columns[column] for column, value in terms.items())
         problem += (total == float(up) if low == up else total <= float(up) if up < INF else total >= float(low)), name

@@ -6,6 +6,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Model
 from milpround_cli.formats.models._mps import Records
 from milpround_cli.formats.models.draft import Remarks, unsupported
+from milpround_cli.formats.models.pulp_sense import PulpSense, with_costs_restored
 from milpround_cli.formats.text._text import Lines
 from milpround_cli.formats.text.limits import quoted
 
@@ -29,8 +30,8 @@ _LEVEL = re.compile(r"-?\d")  # Gurobi says how lazy the rows of a section are
 _TRUNCATED = "the file ends without ENDATA, so it may be truncated"
 
 
-def read_mps(lines: Lines, head: bytes, deadline: Deadline) -> Model:
-    return _Reader(lines, head, deadline).read()
+def read_mps(lines: Lines, head: bytes, deadline: Deadline, sense: PulpSense) -> Model:
+    return _Reader(lines, head, deadline, sense).read()
 
 
 def _first_word(line: str) -> tuple[str, str]:
@@ -40,7 +41,7 @@ def _first_word(line: str) -> tuple[str, str]:
 
 
 class _Reader:
-    def __init__(self, lines: Lines, head: bytes, deadline: Deadline) -> None:
+    def __init__(self, lines: Lines, head: bytes, deadline: Deadline, sense: PulpSense) -> None:
         self._lines, self._head, self._deadline = lines, head[:1024], deadline
         self._remarks = Remarks()
         self._records = Records(lines, self._remarks)
@@ -49,7 +50,7 @@ class _Reader:
         self._awaited: str | None = None  # a setting whose value stands on the next line
         self._name = ""
         self._maximize: bool | None = None
-        self._comment_maximizes = False
+        self._comment_maximizes, self._pulp_sense = False, sense
         self._objective: tuple[str, int] | None = None  # OBJNAME, and its line
         self._header_indent = 0
         self._logic: dict[str, list[tuple[str, int]]] = {}  # by section: each record, and its line
@@ -61,10 +62,17 @@ class _Reader:
                 raise self._lines.error(_TRUNCATED)
             self._take(line.decode().rstrip("\x1a"))
         self._check_rest()
+        is_negated = False
         if self._maximize is None and self._comment_maximizes:
-            self._maximize = True
-            self._remarks.add("the comment *SENSE:Maximize is obeyed; most solvers ignore it and minimise")
+            self._maximize, is_negated = True, self._pulp_sense.has_negated_costs
+            self._remarks.add(
+                "the comment *SENSE:Maximize is obeyed, and the costs get back the sign that PuLP 4 has turned"
+                if is_negated
+                else "the comment *SENSE:Maximize is obeyed; most solvers ignore it and minimise"
+            )
         draft = self._records.finish()
+        if is_negated:
+            draft = with_costs_restored(draft)
         if self._logic or self._records.semis or self._records.marked_sets:
             from milpround_cli.formats.models.mps_logic import with_logic
 

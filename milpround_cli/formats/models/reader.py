@@ -61,9 +61,11 @@ def _parse(text: Source, format: Format) -> Model:
     # Each run loads only the kernel that it needs.
     if format == "mps":
         from milpround_cli.formats.models.mps import read_mps
+        from milpround_cli.formats.models.pulp_sense import PulpSense
 
-        with numbered(text.chunks()) as lines:
-            return read_mps(lines, head, text.deadline)
+        sense = PulpSense(head)
+        with numbered(sense.watch(text.chunks())) as lines:
+            return read_mps(lines, head, text.deadline, sense)
     from milpround_cli.formats.models.lp_format import read_lp
 
     with numbered(text.chunks()) as lines:

@@ -175,3 +175,19 @@ def test_the_sign_of_lp_solves_constant(sense, constant, warnings):
     """lp_solve 5.5.2.5 writes `min: x + 5` and `max: x - 5` with the same right-hand side."""
     model = model_of("*<meta creator='lp_solve v5.5'>\n" + mps(rest="RHS\n RHS cost 5").replace("ROWS", sense + "ROWS"))
     assert (model.constant, len(model.warnings)) == (constant, warnings)
+
+
+@pytest.mark.parametrize(
+    ("header", "number", "cost"),
+    [
+        ("*SENSE:Maximize", "-3.000000000000e0", 3),
+        ("*SENSE:Maximize", "-2.500000000000e-1", 0.25),
+        ("*SENSE:Maximize", "-3.000000000000e+00", -3),
+        ("*SENSE:Maximize", "-2.500000000000e-01", -0.25),
+        ("*SENSE:Maximize", "-3e0", -3),
+        ("OBJSENSE\n MAX", "-3.000000000000e0", -3),
+    ],
+)
+def test_only_pulp_4_negates_the_costs_under_its_comment(header, number, cost):
+    model = model_of(f"{header}\nNAME m\nROWS\n N OBJ\nCOLUMNS\n x OBJ {number}\nRHS\nENDATA\n")
+    assert (model.maximize, model.cost.tolist()) == (True, [cost])
