@@ -59,7 +59,7 @@ cdef class Lines:
     def __cinit__(self, chunks):
         self.chunks = iter(chunks)
         self.chunk = b"\n"
-        self.start = self.stop = self.chunk
+        self.start = self.stop = <const char*>self.chunk  # without the cast, Cython 3.2 converts only for the first
         self.following = self.end = self.start + 1
 
     cdef int refill(self) except -1:
@@ -69,7 +69,7 @@ cdef class Lines:
         if not chunk.endswith(b"\n"):
             raise ValueError("a chunk must end with a line feed")
         self.chunk = chunk
-        self.start = self.stop = self.following = self.chunk
+        self.start = self.stop = self.following = <const char*>self.chunk
         self.end = self.following + len(chunk)
         return True
 
