@@ -12,12 +12,14 @@ if not os.environ.get("MILPROUND_LIBRARY_TESTS"):
 
 import inspect
 import unittest
+from importlib import import_module
+from importlib.util import find_spec
+from typing import ClassVar
 
 import pyomo.environ as environ
 import pyscipopt
 import scipy.optimize.tests.test_milp as scipy_tests
 from cvxpy.tests.solver_test_helpers import StandardTestLPs
-from pulp.tests import test_pulp as pulp_tests
 from pyomo.core.kernel.block import IBlock
 from pyomo.solvers.tests.models.base import all_models
 
@@ -41,8 +43,14 @@ def in_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+# PuLP 4 moved them.
+pulp_tests = import_module(f"pulp.tests.{'solver_common' if find_spec('pulp.tests.solver_common') else 'test_pulp'}")
+
+
 class TestPulp(pulp_tests.BaseSolverTest.PuLPTest):
     solveInst = pulp.MILPROUND
+    if hasattr(pulp_tests, "ALLOW_REPEATED_VAR_NAMES"):  # as PuLP 4 allows them for HiGHS
+        pulp_test_overrides: ClassVar = {"test_repeated_name": pulp_tests.ALLOW_REPEATED_VAR_NAMES}
 
 
 @pytest.mark.parametrize(
