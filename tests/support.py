@@ -52,7 +52,8 @@ def decimal(value):
 
 def exact_violation(model, point):
     """The worst violation of a row, a bound or integrality, in fractions."""
-    values = [decimal(value) for value in point]
+    longer = getattr(point, "decimals", {})
+    values = [longer.get(column, decimal(value)) for column, value in enumerate(point)]
     misses = [0]
     for row, low, up in zip(model.matrix.to_dense(), model.row_lower, model.row_upper, strict=True):
         activity = sum(decimal(entry) * value for entry, value in zip(row, values, strict=True) if entry)

@@ -76,8 +76,9 @@ def solution_from_values(
 
 def solution_text(model: Model, point: Floats, deadline: Deadline | None = None) -> bytes:
     """`=obj= VALUE`, then `name value` for every column, in UTF-8."""
-    values = solution_from_point(model, point).values
+    solution = solution_from_point(model, point)
+    values = solution.values
     objective = repr(float(model.cost @ values) + model.constant + 0.0).removesuffix(".0")
-    names, view = name_table(model.column_names), ExactView(values, {})
+    names, view = name_table(model.column_names), ExactView(values, solution.decimals)
     lines = (value_lines(names, view, *part) for part in slices(len(values), deadline))
     return b"".join([f"=obj= {objective}\n".encode(), *lines])

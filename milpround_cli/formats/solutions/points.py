@@ -6,6 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from milpround_cli.core.digits import decimals_of, with_decimals
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.records import dataclass
@@ -28,7 +29,7 @@ class Solution:
 
     def start(self) -> Floats:
         """The point as a start, with NaN where a partial file leaves the value open."""
-        return np.where(self.is_named | self.omits_zeros, self.values, np.nan)
+        return with_decimals(np.where(self.is_named | self.omits_zeros, self.values, np.nan), self.decimals)
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class NoPoint:
 
 
 def solution_from_point(model: Model, point: Floats) -> Solution:
-    """Each float stands for its shortest decimal, which is what `solutions.solution_text` writes."""
+    """Each float stands for its shortest decimal, unless the point holds a longer one. `solution_text` writes those."""
     try:
         values = np.ascontiguousarray(point, dtype=np.float64)
     except (TypeError, ValueError):
@@ -47,4 +48,4 @@ def solution_from_point(model: Model, point: Floats) -> Solution:
     if not np.isfinite(values).all():
         column = int(np.argmin(np.isfinite(values)))
         raise InputError(f"the value of column {quoted(model.column_names[column])} is not a finite number")
-    return Solution(values, np.ones(len(values), np.bool_))
+    return Solution(values, np.ones(len(values), np.bool_), decimals_of(point))
