@@ -11,6 +11,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.records import dataclass
 from milpround_cli.core.sparse import Compressed, Floats, Indices
+from milpround_cli.lp.scaling import Scaling, scaling_for
 
 Status = Literal["optimal", "infeasible", "unbounded", "cut_off", "stopped"]
 Settings = Mapping[str, bool | int | float | str]
@@ -19,6 +20,7 @@ POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.05
 # These only save time, and older versions of HiGHS lack them.
 _NEWER_OPTIONS = ("mip_allow_cut_separation_at_nodes", "mip_find_analytic_centre")
+_OBJECTIVE_OPTIONS = ("objective_bound", "mip_abs_gap")
 _STATUSES: dict[str, Status] = {
     "kOptimal": "optimal",
     "kModelEmpty": "optimal",
@@ -48,6 +50,8 @@ class Solver:
     HiGHS can overrun its time limit and ignores signals, so it runs on a thread that we leave behind when the whole
     run's deadline passes. A solver that was left behind, or that HiGHS has refused a problem or a change,
     only answers "stopped". With `inline` there is no thread, which suits solves that take milliseconds.
+
+    HiGHS gets a badly scaled problem in other units. All that goes in and out here is in the problem's own.
     """
 
     def __init__(
@@ -61,6 +65,13 @@ class Solver:
         self._highs: Any = highspy.Highs()
         self._lower, self._upper = problem.lower, problem.upper
         self._is_usable = True
+        scaling = scaling_for(problem)
+        self.is_scaled = scaling is not None
+        self.scaling = scaling or Scaling(np.ones(problem.row_count), np.ones(problem.column_count))
+        self.cost_factor = 1.0
+        if self.is_scaled:
+            self.cost_factor = self.scaling.of_cost(problem.cost)
+            problem = self.scaling.applied_to(problem, self.cost_factor)
         self.configure({"output_flag": False, "threads": 1, **(settings or {})})
         status = self._highs.passModel(
             *(problem.column_count, problem.row_count, problem.matrix.nonzeros),
@@ -73,6 +84,7 @@ class Solver:
 
     def configure(self, settings: Settings) -> None:
         for name, value in settings.items() if self._is_usable else ():
+            value = float(value) * self.cost_factor if name in _OBJECTIVE_OPTIONS else value
             if not _worked(self._highs.setOptionValue(name, value)) and name not in _NEWER_OPTIONS:
                 raise RuntimeError(f"HiGHS refused the option {name} = {value!r}")
 
@@ -82,27 +94,37 @@ class Solver:
     def set_box(self, lower: Floats, upper: Floats) -> None:
         changed = np.flatnonzero((lower != self._lower) | (upper != self._upper)).astype(np.int32)
         self._lower, self._upper = lower.copy(), upper.copy()
-        self._change("changeColsBounds", len(changed), changed, lower[changed], upper[changed])
+        units = self.scaling.units[changed]
+        self._change("changeColsBounds", len(changed), changed, lower[changed] / units, upper[changed] / units)
 
     def set_bounds(self, column: int, lower: float, upper: float) -> None:
         """For a trial: the caller must put back the bounds of the last `set_box`."""
-        self._change("changeColBounds", column, lower, upper)
+        unit = self.scaling.units[column]
+        self._change("changeColBounds", column, lower / unit, upper / unit)
 
     def add_rows(self, rows: Compressed, row_lower: Floats, row_upper: Floats) -> None:
-        self._change("addRows", len(row_lower), row_lower, row_upper, len(rows.values), *rows)
+        factors = self.scaling.of_rows(rows) if self.is_scaled else np.ones(len(row_lower))
+        self.scaling = self.scaling._replace(rows=np.append(self.scaling.rows, factors))
+        rows = rows._replace(values=rows.values * self.scaling.units[rows.indices] * factors[rows.owners()])
+        self._change("addRows", len(factors), row_lower * factors, row_upper * factors, len(rows.values), *rows)
 
     def delete_rows(self, rows: Indices) -> None:
+        self.scaling = self.scaling._replace(rows=np.delete(self.scaling.rows, rows))
         self._change("deleteRows", len(rows), rows)
 
     def set_sides(self, row_lower: Floats, row_upper: Floats) -> None:
+        row_lower, row_upper = row_lower * self.scaling.rows, row_upper * self.scaling.rows
         self._change("changeRowsBounds", *_all_places(row_lower), row_lower, row_upper)
 
     def set_cost(self, cost: Floats) -> None:
-        self._change("changeColsCost", *_all_places(cost), cost)
+        if self.is_scaled:
+            self.cost_factor = self.scaling.of_cost(cost)
+            self._change("changeObjectiveOffset", self.problem.constant * self.cost_factor)
+        self._change("changeColsCost", *_all_places(cost), cost * self.scaling.units * self.cost_factor)
 
     def set_start(self, point: Floats) -> bool:
         """False if HiGHS refuses the point, and so will start without it."""
-        return self._is_usable and _worked(self._highs.setSolution(*_all_places(point), point))
+        return self._is_usable and _worked(self._highs.setSolution(*_all_places(point), point / self.scaling.units))
 
     def basis(self) -> Any:
         return self._highs.getBasis() if self._is_usable else None
@@ -120,11 +142,14 @@ class Solver:
     def tableau_multipliers(self, place: int) -> Floats | None:
         """The sum of rows in which, of all basic columns, only the one at `place` is left."""
         status, multipliers = self._highs.getBasisInverseRow(place)
-        return multipliers if _worked(status) else None
+        if not _worked(status):
+            return None
+        # The basic column must keep the coefficient 1. Only integer columns give cuts, and their unit is 1.
+        return multipliers * self.scaling.rows
 
     def watch(self, on_point: Callable[[Floats], object], should_stop: Callable[[], bool]) -> None:
         """Pass each better point of a MIP to `on_point` at once. Both are called on HiGHS's thread."""
-        self._highs.cbMipImprovingSolution.subscribe(lambda event: on_point(np.array(event.data_out.mip_solution)))
+        self._highs.cbMipImprovingSolution.subscribe(lambda event: on_point(self._point(event.data_out.mip_solution)))
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
 
     def solve(self, deadline: Deadline) -> Outcome:
@@ -135,8 +160,8 @@ class Solver:
         solution, info = self._highs.getSolution(), self._highs.getInfo()
         return Outcome(
             _STATUSES.get(self._highs.getModelStatus().name, "stopped"),
-            np.array(solution.col_value) if solution.value_valid else None,
-            -np.array(solution.row_dual) if solution.dual_valid else None,
+            self._point(solution.col_value) if solution.value_valid else None,
+            np.array(solution.row_dual) * self.scaling.rows / -self.cost_factor if solution.dual_valid else None,
             max(0, info.simplex_iteration_count) + max(0, info.ipm_iteration_count),
             max(0, info.mip_node_count),
         )
@@ -146,12 +171,17 @@ class Solver:
         if (status := self._call(self._highs.run, deadline)) is None or not _worked(status):
             return math.nan, 0
         info, is_infeasible = self._highs.getInfo(), self._highs.getModelStatus().name == "kInfeasible"
-        return math.inf if is_infeasible else info.objective_function_value, max(0, info.simplex_iteration_count)
+        objective = info.objective_function_value / self.cost_factor
+        return math.inf if is_infeasible else objective, max(0, info.simplex_iteration_count)
 
     def infeasibility_ray(self, deadline: Deadline) -> Floats | None:
         """Farkas multipliers after an "infeasible", with the signs of `Outcome.multipliers`."""
         answer = self._call(self._highs.getDualRay, deadline)
-        return -np.array(answer[2]) if answer is not None and _worked(answer[0]) and answer[1] else None
+        has_ray = answer is not None and _worked(answer[0]) and answer[1]
+        return -np.array(answer[2]) * self.scaling.rows if has_ray else None
+
+    def _point(self, values: Any) -> Floats:
+        return np.array(values) * self.scaling.units
 
     def _solve_without_columns(self) -> Outcome:
         # HiGHS calls such a problem empty without a look at its rows.

@@ -10,8 +10,6 @@ from collections import deque
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats
@@ -87,7 +85,8 @@ class PausedSolver(Solver):
                 self.points.append(outcome.point)
             if (status := outcome.status) == "optimal":
                 info = self._highs.getInfo()
-                self.bound = info.mip_dual_bound if self.problem.is_integer.any() else info.objective_function_value
+                bound = info.mip_dual_bound if self.problem.is_integer.any() else info.objective_function_value
+                self.bound = bound / self.cost_factor
         except (MemoryError, RuntimeError, ValueError):
             pass  # HiGHS has failed, and the others go on without it
         finally:
@@ -99,16 +98,16 @@ class PausedSolver(Solver):
         self.calls, self.seconds = self.calls + 1, time.thread_time()
         self.nodes = event.data_out.mip_node_count
         if (bound := event.data_out.mip_dual_bound) < math.inf:
-            self.bound = bound
+            self.bound = bound / self.cost_factor
         if not self._is_closed and (self.calls >= self._last_call or time.monotonic() >= self._last_second):
             self._is_paused.set()
             self._may_run.acquire()
         event.interrupt(self._is_closed)
 
     def _on_point(self, event: Any) -> None:
-        self.points.append(np.array(event.data_out.mip_solution))
+        self.points.append(self._point(event.data_out.mip_solution))
         self._last_call = 0
 
     def _on_question(self, event: Any) -> None:
         if self.hints:
-            event.data_in.setSolution(self.hints.pop())
+            event.data_in.setSolution(self.hints.pop() / self.scaling.units)

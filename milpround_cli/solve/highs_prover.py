@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from milpround_cli.core.model import Problem
 from milpround_cli.core.options import SolveOptions
+from milpround_cli.core.sparse import Compressed, Matrix
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.submit import submit
 from milpround_cli.lp.highs import Settings, iteration_work
@@ -29,6 +31,8 @@ _SETTINGS: Settings = {
 }
 # Beyond this, a coefficient times HiGHS's own tolerances is not small.
 _LARGEST_ENTRY = 1e9
+# HiGHS drops an entry of this size. That is harmless if it moves its row by less than HiGHS's own tolerance.
+_LEAST_ENTRY, _NEGLIGIBLE_EFFECT = 1e-9, 1e-7
 # HiGHS takes less for zero, in a reduced cost and in a gap.
 _LEAST_COST = 1e-6
 _ITERATIONS_PER_CALL = 40
@@ -37,18 +41,20 @@ _ITERATIONS_PER_CALL = 40
 class HighsProver:
     def __init__(self, tolerant: Tolerant, incumbent: Incumbent, options: SolveOptions, clock: Clock) -> None:
         self._incumbent, self._clock = incumbent, clock
-        problem = tolerant.widened
+        problem = _without_negligible_entries(tolerant.widened)
         largest = float(np.abs(problem.cost).max(initial=0.0))
         self._scale = 2.0 ** -math.floor(math.log2(largest)) if 1e-200 < largest < 1 else 1.0
         problem = replace(problem, cost=self._scale * problem.cost, constant=self._scale * problem.constant)
         gaps = {"mip_rel_gap": 0.99 * options.gap, "mip_abs_gap": self._scale * options.absolute_gap}
-        self._solver = PausedSolver(problem, {**_SETTINGS, **gaps, "random_seed": options.seed % 2**31})
-        is_slight = (problem.cost != 0) & (np.abs(problem.cost) < _LEAST_COST)
-        hidden = np.abs(problem.cost[is_slight]) @ (problem.upper - problem.lower)[is_slight]
-        self._trusts_bound = largest < 1e15 and hidden <= _LEAST_COST
-        self._is_usable = not self._solver.is_altered and not np.any(
-            np.abs(problem.matrix.by_column.values) > _LARGEST_ENTRY
-        )
+        self._solver = solver = PausedSolver(problem, {**_SETTINGS, **gaps, "random_seed": options.seed % 2**31})
+        seen = solver.scaling.applied_to(problem, solver.cost_factor) if solver.is_scaled else problem
+        is_slight = (seen.cost != 0) & (np.abs(seen.cost) < _LEAST_COST)
+        hidden = np.abs(seen.cost[is_slight]) @ (seen.upper - seen.lower)[is_slight]
+        self._trusts_bound = np.abs(seen.cost).max(initial=0.0) < 1e15 and hidden <= _LEAST_COST
+        # What HiGHS takes for no difference in the objective. Where scaling has made that large, it must come off.
+        self._resolution = _LEAST_COST / (self._scale * solver.cost_factor)
+        self._doubt = 2 * self._resolution if self._resolution > _LEAST_COST else 0.0
+        self.warning = _why_left_out(seen, solver.is_altered)
         self._call_work = _ITERATIONS_PER_CALL * iteration_work(problem)
         self._known_objective = math.inf
         self._has_ended = False
@@ -57,11 +63,11 @@ class HighsProver:
 
     @property
     def is_ready(self) -> bool:
-        return self._is_usable and not self._has_ended
+        return self.warning is None and not self._has_ended
 
     @property
     def bound(self) -> float:
-        return self._solver.bound / self._scale if self._trusts_bound else -math.inf
+        return self._solver.bound / self._scale - self._doubt if self._trusts_bound else -math.inf
 
     @property
     def is_branching(self) -> bool:
@@ -74,7 +80,8 @@ class HighsProver:
         bound = self._incumbent.standing_highs_bound
         if bound == -math.inf:
             return False
-        return self._incumbent.is_closed_by(bound + 1e-9 * abs(bound) + _LEAST_COST / self._scale * self._has_ended)
+        slack = min(self._resolution, _LEAST_COST) if self._has_ended else 0.0
+        return self._incumbent.is_closed_by(bound + 1e-9 * abs(bound) + slack)
 
     def run(self, seconds: float) -> float:
         """Take a turn, and say how many seconds it has used since the last one."""
@@ -111,3 +118,29 @@ class HighsProver:
 
     def close(self) -> None:
         self._solver.close()
+
+
+def _without_negligible_entries(problem: Problem) -> Problem:
+    """HiGHS would drop them and keep the sides. Here the sides give way by all that they can add."""
+    entries, reach = problem.matrix.by_column, np.maximum(-problem.lower, problem.upper)
+    places = np.flatnonzero(np.abs(entries.values) <= _LEAST_ENTRY)
+    columns = np.searchsorted(entries.starts, places, "right") - 1
+    effects = np.abs(entries.values[places]) * reach[columns]
+    if not (is_negligible := effects <= _NEGLIGIBLE_EFFECT).any():
+        return problem
+    places, count = places[is_negligible], problem.row_count
+    room = np.bincount(entries.indices[places], effects[is_negligible], count)
+    starts = (entries.starts - np.searchsorted(places, entries.starts)).astype(np.int32)
+    matrix = Matrix(count, Compressed(starts, np.delete(entries.indices, places), np.delete(entries.values, places)))
+    return replace(problem, matrix=matrix, row_lower=problem.row_lower - room, row_upper=problem.row_upper + room)
+
+
+def _why_left_out(problem: Problem, is_altered: bool) -> str | None:
+    sizes = np.abs(problem.matrix.by_column.values)
+    if not is_altered and sizes.max(initial=0.0) <= _LARGEST_ENTRY:
+        return None
+    span = f"its coefficients run from {sizes.min(initial=1.0):.0e} to {sizes.max(initial=1.0):.0e}"
+    return (
+        f"HiGHS was not asked for a verdict: {span} even with the best scaling that was found, "
+        "and its tolerances would not hold; a smaller big M, or other units, would let it help"
+    )
