@@ -21,7 +21,7 @@ from milpround_cli.core.results import (
     relative_gap,
 )
 from milpround_cli.core.sparse import Floats
-from milpround_cli.verify import is_feasible
+from milpround_cli.incumbent.admission import Admission
 
 # A point that is this much better than HiGHS's bound, as a share of its objective, shows that bound to be wrong.
 _HIGHS_ERROR = 1e-5
@@ -34,7 +34,10 @@ class _Record:
 
 
 class Incumbent:
-    """Objectives and bounds are those of `model.problem`, a minimisation. Threads may share it."""
+    """Objectives and bounds are those of `model.problem`, a minimisation. Threads may share it.
+
+    Only `offer` moves the objective, and only down. Only `raise_bound` moves a bound, and it knows of no point.
+    """
 
     def __init__(self, model: Model, options: SolveOptions, deadline: Deadline, watcher: Watcher | None = None) -> None:
         self.model = model
@@ -48,17 +51,23 @@ class Incumbent:
         self.history: list[Improvement] = []
         self._options = options
         self.deadline = deadline
+        self.admission = Admission(model, options, deadline)
         self._watcher = watcher
         self._records: defaultdict[tuple[str, str | None], _Record] = defaultdict(_Record)
         self._lock = threading.RLock()
         self._stage = "start"
 
-    def offer(self, candidate: Floats, stage: str, heuristic: str | None = None) -> bool:
-        """Round a candidate's integer columns, verify it, and keep it if it is the best. True if it is feasible."""
-        point = self.model.problem.rounded(candidate)
-        if not is_feasible(self.model, point, self.tolerance):
+    def offer(self, candidate: Floats, stage: str, heuristic: str | None = None, *, as_it_is: bool = False) -> bool:
+        """Round a candidate's integer columns, verify it, and keep it if it is the best. True if it is feasible.
+
+        If it leans on the tolerance, it gets other continuous values first, unless it is to count `as_it_is`.
+        """
+        if (point := self.admission.verified(candidate)) is None:
             return False
-        objective = self.model.problem.objective(point)
+        problem = self.model.problem
+        if not as_it_is and problem.objective(point) < self.objective:
+            point = self.admission.upright(point, problem, self.model.decimals)
+        objective = problem.objective(point)
         with self._lock:
             for record in self._records_of(stage, heuristic):
                 record.objective = min(record.objective, objective)
@@ -68,23 +77,6 @@ class Incumbent:
                 self.history.append(Improvement(self.deadline.elapsed(), self.model.sign * objective + 0.0, stage))
                 self.announce(stage)
         return True
-
-    def exchange(self, point: Floats) -> None:
-        """Take a point with the best one's integers, even if it costs what the tolerance had gained."""
-        if self.point is None or not is_feasible(self.model, point, self.tolerance):
-            return
-        objective, sign = self.model.problem.objective(point), self.model.sign
-        with self._lock:
-            # A bound may leave out that gain, so one that made the old point optimal does so for the new one.
-            loss = max(0.0, objective - self.objective)
-            self.bound += loss if self.is_closed_by(self.bound) else 0.0
-            self.point, self.objective = point, objective
-            worse = [step for step in self.history[:-1] if sign * step.objective > objective]
-            step = self.history[len(worse)]
-            self.history = [*worse, Improvement(step.seconds, sign * objective + 0.0, step.found_by)]
-            self.found_by = step.found_by
-            for record in self._records.values():
-                record.objective = max(record.objective, objective)
 
     def raise_bound(self, bound: float | None, proof: Proof = "dual_bound") -> None:
         """Take a lower bound on the optimum that allows for the tolerance: a proven one, or else HiGHS's."""

@@ -1,7 +1,6 @@
 """Equations in integer columns that no whole numbers solve, whatever their bounds.
 
-Then some sum of them has whole coefficients and a side that is not whole. Changes of variables that keep integers
-whole bring the equations to triangular form (Hermite), where that sum can be read off.
+Then some sum of them has whole coefficients and a side that is not whole. It can be read off their triangular form.
 """
 
 import math
@@ -13,9 +12,8 @@ import numpy as np
 
 from milpround_cli.proof.exact import Effort, Sparse, whole_multiple
 from milpround_cli.proof.farkas import Rows
-
-# Branching settles a column with fewer values than this.
-_WIDE = 100
+from milpround_cli.proof.hermite import triangulate
+from milpround_cli.proof.tolerance import WIDE
 
 
 class Indivisible(NamedTuple):
@@ -44,8 +42,9 @@ def find_indivisible(rows: Rows, effort: Effort) -> Indivisible | None:
         equations[row] = {column: value for column, value in whole.items() if column not in fixed}
         known = sum(value * fixed[column] for column, value in whole.items() if column in fixed)
         sides[row] = round(widened.row_lower[row] * scale) - known
-    if (weights := _fractional_sum(equations, sides, effort)) is None:
+    if (triangle := triangulate(equations, sides, effort)) is None or triangle.is_solvable:
         return None
+    weights = _sum_that_isolates(equations, triangle.pivots)
     return _checked(rows, {row: weight * int(ends.scales[row]) for row, weight in weights.items()}, fixed)
 
 
@@ -66,37 +65,6 @@ def _checked(rows: Rows, multipliers: Sparse, fixed: dict[int, int]) -> Indivisi
     return Indivisible(multipliers, whole, value, [column for column in sums if column in fixed])
 
 
-def _fractional_sum(equations: dict[int, dict[int, int]], sides: dict[int, int], effort: Effort) -> Sparse | None:
-    """It uses up `equations`."""
-    holders: defaultdict[int, set[int]] = defaultdict(set)
-    for row, equation in equations.items():
-        for column in equation:
-            holders[column].add(row)
-    values: dict[int, int] = {}  # of the variables that the equations so far determine
-    pivots: list[tuple[int, int]] = []
-    for row, equation in equations.items():
-        free = [column for column in equation if column not in values]
-        while len(free) > 1:
-            # A step of Euclid's algorithm, on whole columns.
-            pivot = min(free, key=lambda column: (abs(equation[column]), len(holders[column])))
-            if not effort.allows(len(free) * len(holders[pivot]) * (1 + equation[pivot].bit_length() // 200) // 4):
-                return None
-            for column in free:
-                if column != pivot and (factor := equation[column] // equation[pivot]):
-                    for other in holders[pivot]:
-                        if entry := equations[other].pop(column, 0) - factor * equations[other][pivot]:
-                            equations[other][column] = entry
-                        (holders[column].add if entry else holders[column].discard)(other)
-            free = [column for column in free if column in equation]
-        if free:
-            known = sum(entry * values[column] for column, entry in equation.items() if column in values)
-            values[free[0]], rest = divmod(sides[row] - known, equation[free[0]])
-            pivots.append((row, free[0]))
-            if rest:
-                return _sum_that_isolates(equations, pivots)
-    return None
-
-
 def _sum_that_isolates(equations: dict[int, dict[int, int]], pivots: list[tuple[int, int]]) -> Sparse:
     """The weights of the triangular equations that leave only the last pivot."""
     wanted: defaultdict[int, Fraction] = defaultdict(Fraction, {pivots[-1][1]: Fraction(1)})
@@ -114,7 +82,7 @@ def find_narrow_row(rows: Rows, effort: Effort) -> Indivisible | None:
     domain, is_integer = rows.domain, rows.tolerant.model.is_integer
     is_moving = is_integer & (domain.lower < domain.upper)
     matrix, widened = rows.tolerant.model.matrix, rows.tolerant.widened
-    is_wide = is_moving & (domain.upper - domain.lower > _WIDE)
+    is_wide = is_moving & (domain.upper - domain.lower > WIDE)
     if not is_wide.any():
         return None
     # `np.unique` would import NumPy's masked arrays, which takes longer than many a proof.

@@ -19,6 +19,8 @@ from milpround_cli.proof.lagrangian import EPSILON
 
 # A bound may leave out what each continuous column gains by moving this many times the tolerance.
 _SLIVER_REACH = 10
+# Branching settles an integer column with fewer values than this.
+WIDE = 100
 
 
 class Ends(NamedTuple):

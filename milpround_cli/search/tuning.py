@@ -111,6 +111,8 @@ CORE_UNITS, STALLED_CORE_UNITS = 0.045, 1.0
 FRACTIONAL_NONZEROS, FRACTIONAL_UNITS, FRACTIONAL_PATIENCE = 40_000, 5.0, 2.0
 # After this many better points in one turn, the conflict dive asks for larger gains.
 STEPS_BEFORE_LEAPS = 3
+# A heuristic keeps its own point unless the verified one is worse by more than this share.
+LARGEST_LOSS = 1e-4
 # The elastic repair takes on a rounding with at most this many violated rows, before and after the first point,
 # and with this lead on the best point.
 MOST_ROWS_TO_MEND, LEAST_LEAD_TO_MEND = (25, 8), 0.2

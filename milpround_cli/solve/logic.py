@@ -83,7 +83,7 @@ class _Tree:
         self._closed = _Node(inf, 0, inf, {})  # the weakest bounds of the nodes that need no more work
         self._proofs: list[Proof] = []  # one for each of those nodes
         self._proof_rows: dict[str, None] = {}
-        self._is_unbounded = False
+        self._ray: Proof | None = None  # what has shown that the model is unbounded
         self._largest_guess = 0.0
 
     def search(self) -> SolveResult:
@@ -96,7 +96,7 @@ class _Tree:
             if not self._waiting:
                 self._waiting, self._unfinished = self._unfinished, []
             is_out_of_work = count >= _NODES_WITHOUT_A_LIMIT and not self._deadline.is_limited
-            if not self._waiting or self._is_unbounded or is_out_of_work or record.stop_reason():
+            if not self._waiting or self._ray or is_out_of_work or record.stop_reason():
                 break
             # Depth first until there is a point, and then the best bound first.
             node = min(self._waiting, key=lambda one: one.age) if record.point is None else min(self._waiting)
@@ -116,7 +116,7 @@ class _Tree:
         linear = Linearization(self._rows, *box, self._deadline, self._guesses()[0])
         root = None if len(linear.open) else self._waiting[0]
         run, is_kept = self._run(linear, self._options, self._deadline, root)
-        if root is not None and self._settle(root, run, is_kept):
+        if root is not None and self._settle(root, run):
             self._waiting.clear()
         result = self.result()
         warning = f"the method ran on a linear form of the model, with big Ms for its {summary(record.model.logic)}"
@@ -137,9 +137,9 @@ class _Tree:
         record = self._record
         bound, highs_bound = self._bounds(None)
         result = record.result(bound, highs_bound)
-        if self._is_unbounded:
-            unbounded = replace(result, dual_bound=None, highs_bound=None, gap=None)
-            return replace(unbounded, status="unbounded", stopped_by="proof", proof="improving_ray")
+        if self._ray:
+            unbounded = replace(result, dual_bound=None, highs_bound=None, gap=None, certified=self._ray != "highs")
+            return replace(unbounded, status="unbounded", stopped_by="proof", proof=self._ray)
         left = [*self._waiting, *self._unfinished, *self._stuck]
         if not all(record.is_within_gap(node.highs_bound) for node in left):
             return result
@@ -163,7 +163,7 @@ class _Tree:
 
     def _try_guess(self, guess: float, is_first: bool) -> None:
         record = self._record
-        if record.stop_reason() or self._is_unbounded:
+        if record.stop_reason() or self._ray:
             return
         self._largest_guess = max(self._largest_guess, guess)
         box = proven_box(self._rows, {}, record.objective, self._deadline)
@@ -193,10 +193,10 @@ class _Tree:
             share = self._deadline.share(_LEAF_SHARE) if len(self._waiting) > 1 else self._deadline
         # A point of a relaxation may be no point of the model, so it must not end the run.
         options = replace(self._options, first=False, target=None) if len(linear.open) else self._options
-        run, is_kept = self._run(linear, options, share, node)
-        if not is_kept and run.stopped_by in ("first", "target"):
-            run, is_kept = self._run(linear, replace(options, first=False, target=None), share, node)
-        if self._settle(node, run, is_kept):
+        run, _ = self._run(linear, options, share, node)
+        if run.stopped_by in ("first", "target") and not record.stop_reason():
+            run, _ = self._run(linear, replace(options, first=False, target=None), share, node)
+        if self._settle(node, run):
             return []
         if len(linear.open) == 0:
             (self._unfinished if run.stopped_by == "time_limit" else self._stuck).append(node)
@@ -220,7 +220,7 @@ class _Tree:
             if node is not None:
                 self._raise(node, progress.dual_bound, progress.highs_bound)
             own = (inf, inf) if node is None else (node.bound, node.highs_bound)
-            record.follow(progress, min(others[0], own[0]), min(others[1], own[1]))
+            record.follow(progress, self._rows, min(others[0], own[0]), min(others[1], own[1]))
 
         start = self._start if self._start is not None else record.point
         if start is not None and node is not None and node.fixed:
@@ -234,19 +234,20 @@ class _Tree:
         if not is_kept and (miss := run.nearest.point if run.nearest else run.point) is not None:
             record.note_miss(miss)
         is_restriction = node is None or len(linear.open) == 0
-        self._is_unbounded |= run.status == "unbounded" and is_restriction and is_kept
+        if run.status == "unbounded" and is_restriction and is_kept:
+            self._ray = run.proof
         return run, is_kept
 
     def _keep(self, point: Floats, stage: str) -> bool:
-        """True if the model has this point, or one with the same integers that is as good."""
+        """True if the model has this point, or one with the same integers."""
         record = self._record
-        is_feasible = record.offer(point, stage)
+        is_feasible = record.offer(point, stage, self._rows)
         if record.stop_reason() or self._options.method != "auto":
             return is_feasible
-        better = completed(self._rows, point, self._deadline.share(_COMPLETION_SHARE))
-        return (better is not None and record.offer_instead(better, point, stage)) or is_feasible
+        better = completed(self._rows, point, record.admission.verified, self._deadline.share(_COMPLETION_SHARE))
+        return (better is not None and record.offer(better, stage)) or is_feasible
 
-    def _settle(self, node: _Node, run: SolveResult, is_kept: bool) -> bool:
+    def _settle(self, node: _Node, run: SolveResult) -> bool:
         """Take a node's bounds from its run. True if that closes it."""
         record = self._record
         if run.status == "infeasible":
@@ -254,10 +255,13 @@ class _Tree:
             self._close(node, inf if run.certified else node.bound, inf, run.proof or "highs")
             return True
         self._raise(node, run.dual_bound, run.highs_bound)
-        if run.status == "optimal" and is_kept:
-            self._close(node, node.bound, node.highs_bound, run.proof or "highs")
-        elif record.is_within_gap(node.highs_bound):
-            self._close(node, node.bound, node.highs_bound, self._proof_of(node))
+        # The run's own point need not be the model's, so the gap is judged anew. HiGHS's word has a slack of its own.
+        if record.is_within_gap(node.bound):
+            self._close(node, node.bound, node.highs_bound, run.proof if run.certified and run.proof else "dual_bound")
+        elif record.is_within_gap(node.highs_bound) or (
+            run.proof == "highs" and run.status == "optimal" and record.is_as_good_as(run.objective)
+        ):
+            self._close(node, node.bound, node.highs_bound, "highs")
         else:
             return False
         return True

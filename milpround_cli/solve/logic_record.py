@@ -6,7 +6,8 @@ import time
 from collections import Counter
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.core.model import Model
+from milpround_cli.core.digits import decimals_of, with_decimals
+from milpround_cli.core.model import Decimals, Model
 from milpround_cli.core.options import SolveOptions
 from milpround_cli.core.results import (
     FirstFeasible,
@@ -21,14 +22,14 @@ from milpround_cli.core.results import (
 )
 from milpround_cli.core.sparse import Floats
 from milpround_cli.formats.solutions.points import solution_from_point
-from milpround_cli.verify import is_feasible, verify
+from milpround_cli.incumbent.admission import Admission
+from milpround_cli.incumbent.leaning import leans
+from milpround_cli.solve.logic_completion import problem_at
+from milpround_cli.transform.logic import SwitchedRows
+from milpround_cli.verify import verify
 
 # While better points keep coming, judging them may take one part in this many of the time. The last is always judged.
 _PATIENCE = 10
-# What continuous columns may gain inside the tolerance, as a share of the objective.
-_SLIVER = 1e-5
-# A point that passes at this share of the tolerance is off by rounding errors only.
-_HARDLY_SPENT = 1e-3
 
 
 class Record:
@@ -39,6 +40,7 @@ class Record:
         self.point: Floats | None = None
         self.objective = math.inf
         self.runs: list[SolveResult] = []
+        self.admission = Admission(model, options, deadline)
         self._watcher = watcher
         self._history: list[Improvement] = []
         self._first: FirstFeasible | None = None
@@ -48,32 +50,23 @@ class Record:
         self._bounds = -math.inf, -math.inf
         self._lock = threading.RLock()
 
-    def offer(self, point: Floats, stage: str) -> bool:
-        """Keep a point if the verifier passes it and it is the best. True if it passes."""
-        point = self.model.problem.rounded(point[: self.model.matrix.column_count])
-        if not is_feasible(self.model, point, self.options.tolerance):
-            return False
-        with self._lock:
-            if self.model.problem.objective(point) < self.objective:
-                self._take(point, stage)
-        return True
+    def offer(self, point: Floats, stage: str, rows: SwitchedRows | None = None) -> bool:
+        """Keep a point if the verifier passes it and it is the best. True if it passes.
 
-    def offer_instead(self, point: Floats, rough: Floats, stage: str) -> bool:
-        """Offer an LP's exact form of a `rough` point. True if it passes and is as good, but for a sliver.
-
-        It displaces points that gain that sliver by spending the tolerance.
+        With `rows` it has the helper columns, and gets other continuous values first if it leans on the tolerance.
         """
         problem, count = self.model.problem, self.model.matrix.column_count
-        objective = problem.objective(point[:count])
-        sliver = _SLIVER * max(1.0, abs(objective))
-        if not self.offer(point, stage):
+        if (passed := self.admission.verified(point)) is None:
             return False
+        is_better = problem.objective(passed[:count]) < self.objective
+        if rows is not None and is_better and self.admission.has_lp and leans(problem_at(rows, passed), passed):
+            # A relaxation's helpers need not suit its point.
+            suited = with_decimals(rows.disjunctions.with_helpers(passed[:count]), decimals_of(passed))
+            passed = self.admission.upright(suited, problem_at(rows, suited), Decimals())
         with self._lock:
-            best = self.point if 0 < objective - self.objective <= sliver else None
-            if best is not None and not is_feasible(self.model, best, self.options.tolerance * _HARDLY_SPENT):
-                self._history = [step for step in self._history if self.model.sign * step.objective > objective]
-                self._take(problem.rounded(point[:count]), stage)
-        return objective <= problem.objective(rough[:count]) + sliver
+            if problem.objective(passed[:count]) < self.objective:
+                self._take(passed[:count].copy(), stage)
+        return True
 
     def _take(self, point: Floats, stage: str) -> None:
         self.point, self.objective = point, self.model.problem.objective(point)
@@ -81,7 +74,7 @@ class Record:
         self._first = self._first or FirstFeasible(self._history[0].seconds, stage)
         self._announce(stage)
 
-    def follow(self, progress: Progress, bound: float, highs_bound: float) -> None:
+    def follow(self, progress: Progress, rows: SwitchedRows, bound: float, highs_bound: float) -> None:
         """Take the news of a linear model's solve. The bounds are those that now hold for the whole model."""
         with self._lock:
             is_new = (
@@ -89,7 +82,7 @@ class Record:
             )
             if progress.point is not None and is_new and (started := time.monotonic()) >= self._next_look:
                 self._last_seen = progress.point
-                self.offer(progress.point, progress.stage)
+                self.offer(progress.point, progress.stage, rows)
                 # Without a limit, nothing may depend on the clock.
                 if self.point is not None and self.deadline.is_limited:
                     self._next_look = started + _PATIENCE * (time.monotonic() - started)
@@ -116,6 +109,11 @@ class Record:
             return bound == math.inf
         is_close = self.objective - bound <= self.options.absolute_gap
         return is_close or relative_gap(self.objective, bound, self.model.gap_noise) <= self.options.gap
+
+    def is_as_good_as(self, objective: float | None) -> bool:
+        """`objective` is in the model's own sense."""
+        other = self.inward(objective, -math.inf)
+        return self.objective <= other + self.model.gap_noise * max(1.0, abs(other))
 
     def stop_reason(self) -> StopReason | None:
         options = self.options

@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.options import SolveOptions
-from milpround_cli.core.results import relative_gap
+from milpround_cli.core.results import Proof, relative_gap
 from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.lp.highs import iteration_work
+from milpround_cli.proof.exact import OPERATION_WORK, Effort
 from milpround_cli.proof.model_bound import ModelBound
-from milpround_cli.proof.ray import has_improving_ray
-from milpround_cli.proof.tolerance import Tolerant
+from milpround_cli.proof.ray import improving_ray
+from milpround_cli.proof.tolerance import WIDE, Tolerant
 from milpround_cli.search.schedule.clock import WORK_PER_SECOND, Clock
 from milpround_cli.solve.result import Conclusion
 from milpround_cli.solve.share import Share, Trend
@@ -21,6 +22,7 @@ from milpround_cli.solve.share import Share, Trend
 if TYPE_CHECKING:
     from milpround_cli.proof.tree.tree import Tree
     from milpround_cli.solve.highs_prover import HighsProver
+    from milpround_cli.solve.lattice import Prove
 
 # A turn is this long, or this share of the time so far.
 _TURN_SECONDS, _TURN_SHARE = 0.02, 0.05
@@ -36,6 +38,10 @@ _OPENING_SHARE, _LONGEST_OPENING_SECONDS = 0.05, 0.5
 _HARD_LP_SHARE = 0.02
 # Where the search has ended, the provers may take this many times its whole budget of counted work.
 _PATIENCE = 3
+# A model in a lattice's columns is built in fractions.
+_LATTICE_NONZEROS = 20_000
+# For the exact repair of a ray: about half a second, and about a minute.
+_RAY_OPERATIONS, _CERTIFIED_RAY_OPERATIONS = 600_000, 60_000_000
 
 
 class Prover:
@@ -51,7 +57,9 @@ class Prover:
         self._may_ask_highs = options.polish and not (options.certified or options.certificate)
         self._tree_trend, self._highs_trend = Trend(), Trend()
         self._is_tree_ready = True
-        self._has_improving_ray: bool | None = None
+        self._ray: Proof | None = None  # what shows that the model is unbounded, if it has a point
+        self._has_sought_ray = False
+        self._shown_on_lattices: Conclusion | None = None
         self._share = Share(self._nonzeros, self.clock.total)
         self._lp_seconds = 0.0  # of the tree's first LP
         self._credit = 0.0
@@ -62,12 +70,14 @@ class Prover:
 
     def _conclusion(self) -> Conclusion | None:
         incumbent, tree, highs = self._incumbent, self._tree, self._highs
+        if (shown := self._shown_on_lattices) and (shown.status == "infeasible") == (incumbent.point is None):
+            return shown
         if incumbent.point is None:
             if tree is not None and tree.infeasibility is not None:
                 return Conclusion("infeasible", tree.infeasibility)
             return Conclusion("infeasible", "highs") if highs is not None and highs.says_infeasible else None
-        if self._has_improving_ray:
-            return Conclusion("unbounded", "improving_ray")
+        if self._ray is not None:
+            return Conclusion("unbounded", self._ray)
         if highs is not None and highs.says_optimal() and not incumbent.is_closed_by(incumbent.bound):
             return Conclusion("optimal", "highs")
         return None
@@ -82,6 +92,11 @@ class Prover:
         return conclusion
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """For a run that ends undecided."""
+        return () if self._highs is None or self._highs.warning is None else (self._highs.warning,)
+
+    @property
     def relaxed_point(self) -> Floats | None:
         return None if self._tree is None else self._tree.root_point
 
@@ -90,11 +105,19 @@ class Prover:
         self.clock.charge(20 * self._nonzeros)
 
     def seek_improving_ray(self) -> bool:
-        if self._has_improving_ray is None:
-            model, budget = self._incumbent.model, self.clock.budget(3.0)
-            iterations = budget.count(iteration_work(model.problem))
-            self._has_improving_ray = has_improving_ray(model, budget.deadline(), iterations)
-        return self._has_improving_ray
+        if self._ray is None and not self._has_sought_ray:
+            self._has_sought_ray = True
+            model, deadline = self._incumbent.model, self.clock.budget(3.0).deadline()
+            iterations = self.clock.budget(3.0).count(iteration_work(model.problem))
+            # Where HiGHS's word will not do, nothing but the repair can decide the model.
+            if self._may_ask_highs:
+                effort = Effort(_RAY_OPERATIONS, deadline)
+            else:
+                effort = Effort(_CERTIFIED_RAY_OPERATIONS, self._deadline.share(0.8))
+            found = improving_ray(model, deadline, iterations, effort)
+            self.clock.charge(OPERATION_WORK * effort.operations)
+            self._ray = found if found != "highs" or self._may_ask_highs else None
+        return self._ray is not None
 
     def open(self) -> bool:
         """Turns before the search is loaded, which may be all that a small model needs. True if they end the run."""
@@ -109,6 +132,16 @@ class Prover:
             end = min(_OPENING_SHARE * self.clock.total, _LONGEST_OPENING_SECONDS)
             while self._spent < end and self._rate() > 1 and self._turn(end - self._spent) is not None:
                 pass
+        return self.is_over()
+
+    def try_lattices(self, prove: "Prove") -> bool:
+        """For equations in integer columns of wide ranges, on which branching is slow. True if the run is over."""
+        model = self._incumbent.model
+        is_wide = model.is_integer & (model.upper - model.lower > WIDE)
+        if self._nonzeros <= _LATTICE_NONZEROS and is_wide.any() and not self.is_over():
+            from milpround_cli.solve.lattice import solve_on_lattices
+
+            self._shown_on_lattices = solve_on_lattices(self._tolerant, is_wide, self._incumbent, self._options, prove)
         return self.is_over()
 
     def take_share(self) -> None:
@@ -226,7 +259,7 @@ class Prover:
                 if not self._is_tree_ready or tree.phase != phase or clock.now() >= start + seconds or self.is_over():
                     break
         if tree.has_improving_ray:
-            self._has_improving_ray = True
+            self._ray = "improving_ray"
         elif tree.looks_unbounded:
             self.seek_improving_ray()
         bound = tree.bound()

@@ -10,7 +10,6 @@ from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.proof.model_bound import bound_of_the_box
 from milpround_cli.proof.tolerance import Tolerant
-from milpround_cli.solve.exact_sides import keep_to_the_sides
 
 if TYPE_CHECKING:
     from milpround_cli.guaranteed.method import RoundingOutcome
@@ -41,8 +40,6 @@ def build_result(
         least_violated = nearest(incumbent, near_misses)
     if proven is not None and proven.status == "infeasible" and incumbent.point is not None:
         proven = None
-    if only_stage is None and incumbent.found_by != "start":
-        keep_to_the_sides(tolerant, incumbent, is_first=options.first)
     # So that even the shortest run has a bound.
     incumbent.raise_bound(bound_of_the_box(tolerant))
     conclusion = proven or _conclusion(incumbent, only_stage is not None and only_stage.granular is False)

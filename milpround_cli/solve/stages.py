@@ -1,6 +1,7 @@
 """`solve`: the stages, in order. Each is imported when its turn comes, since many runs end before that."""
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -29,8 +30,8 @@ def solve(
 
         return solve_with_logic(model, options, deadline, watcher, start, solve)
     incumbent, tolerant = Incumbent(model, options, deadline, watcher), Tolerant(model, options.tolerance)
-    if start is not None and incumbent.offer(np.nan_to_num(start), "start") and not np.isnan(start).any():
-        start = None
+    if start is not None and incumbent.offer(np.nan_to_num(start), "start", as_it_is=True):
+        start = start if np.isnan(start).any() else None
     if options.method != "auto":
         outcome = _guaranteed_rounding(incumbent, options, deadline, start=start)
         return build_result(tolerant, incumbent, options, outcome)
@@ -45,7 +46,7 @@ def solve(
     prover, rounding = Prover(tolerant, incumbent, options, deadline), None
     wants_search = start is not None or options.first or options.agents != AgentOptions()
     wants_rounding = incumbent.point is not None and not _has_integer_equality(model.problem)
-    if not wants_search and not wants_rounding and prover.open():
+    if (not wants_search and not wants_rounding and prover.open()) or (start is None and prover.try_lattices(prove)):
         return build_result(tolerant, incumbent, options, None, prover.close(), near_misses=[prover.relaxed_point])
 
     from milpround_cli.search.driver import Search
@@ -71,9 +72,10 @@ def solve(
     finally:
         proven = prover.close()
     misses = [start, search.near_miss(), prover.relaxed_point]
-    return build_result(
+    result = build_result(
         tolerant, incumbent, options, rounding, proven, is_exhausted=search.leader.is_exhausted, near_misses=misses
     )
+    return result if result.proof else replace(result, warnings=(*result.warnings, *prover.warnings))
 
 
 def prove(model: Model, options: SolveOptions, deadline: Deadline, seconds: float = math.inf) -> SolveResult:

@@ -32,7 +32,7 @@ class ContinuousLp(Fixing):
         shift = problem.matrix.times(integers)
         inset = 0.0 if margins is None else np.minimum(margins, (problem.row_upper - problem.row_lower) / 2)
         lower, upper = problem.row_lower - shift + inset, problem.row_upper - shift - inset
-        self.solver.set_sides(lower[self._rows], upper[self._rows])
+        self.solver.set_sides(lower[self.rows], upper[self.rows])
         outcome = self.solver.solve(deadline)
         if outcome.status != "optimal" or outcome.point is None or outcome.multipliers is None:
             return Outcome("stopped" if outcome.status == "optimal" else outcome.status, iterations=outcome.iterations)

@@ -11,12 +11,12 @@ class Fixing:
 
     def __init__(self, problem: Problem, rows: Mask, columns: Mask, values: Floats) -> None:
         self.columns = columns
-        self._rows = rows
+        self.rows = rows
         self._values = np.where(columns, 0.0, values)
         self._problem = problem
 
     def transformed(self) -> Problem:
-        problem, rows, columns = self._problem, self._rows, self.columns
+        problem, rows, columns = self._problem, self.rows, self.columns
         shift = problem.matrix.times(self._values)
         return Problem(
             problem.cost[columns],
@@ -38,6 +38,6 @@ class Fixing:
         return whole
 
     def restore_multipliers(self, multipliers: Floats) -> Floats:
-        whole = np.zeros(len(self._rows))
-        whole[self._rows] = multipliers
+        whole = np.zeros(len(self.rows))
+        whole[self.rows] = multipliers
         return whole

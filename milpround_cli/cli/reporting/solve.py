@@ -111,7 +111,10 @@ def _certainty(report: Report) -> str | None:
     """How sure the answer is."""
     status = report["status"]
     if report["proof"] == "highs":
-        claim = "That no point exists" if status == "infeasible" else "The point is verified. That none is better"
+        claim = {
+            "infeasible": "That no point exists",
+            "unbounded": "The point is verified. That the objective improves without limit",
+        }.get(status, "The point is verified. That none is better")
         return f"{claim} is HiGHS's word, in floating point. --certified asks for a proof that milpround checks itself"
     if status in ("no_point_found", "undecided"):
         return "Undecided: no point was found, and nothing proves that there is none"

@@ -5,7 +5,7 @@ import itertools
 import math
 from collections.abc import Generator, Iterator
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -59,7 +59,7 @@ class Tree:
         self._is_integer = tolerant.model.is_integer
         self._constant = tolerant.objective[1]
         self._record = Record(self._rows, keeps_text)
-        self._completion = Completion(self._rows, self._offer)
+        self._completion = Completion(self._rows, incumbent.admission.verified, partial(self._offer, as_it_is=True))
         self._branching = Branching(len(self._is_integer))
         self._root = self._here = Node()
         self._near: list[Node] = []
@@ -395,6 +395,6 @@ class Tree:
         self._near += sorted(children, key=lambda child: -child.distance)
         return False
 
-    def _offer(self, point: Floats) -> bool:
+    def _offer(self, point: Floats, *, as_it_is: bool = False) -> bool:
         self._own_work += 4 * self._tolerant.model.matrix.nonzeros + 40_000
-        return self._incumbent.offer(point, STAGE, self.phase)
+        return self._incumbent.offer(point, STAGE, self.phase, as_it_is=as_it_is)

@@ -38,7 +38,10 @@ class Worker:
 
     def _take_on(self, presolved: Presolved) -> None:
         def deliver(point: Floats) -> bool:
-            return submit(self._incumbent, presolved.restore(point), self._clock.deadline, *self._running)
+            incumbent, objective = self._incumbent, presolved.problem.objective(point)
+            has_passed = submit(incumbent, presolved.restore(point), self._clock.deadline, *self._running)
+            # What the point gained by the tolerance is lost, and as a cutoff it would hide better points.
+            return has_passed and incumbent.objective <= objective + tuning.LARGEST_LOSS * max(1.0, abs(objective))
 
         def publish(multipliers: Floats) -> None:
             self._on_multipliers(presolved.restore_multipliers(multipliers))
