@@ -8,6 +8,7 @@ after that is enforced by branching, with a linear relaxation at each node.
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -22,6 +23,7 @@ from milpround_cli.core.sparse import Floats
 from milpround_cli.solve.logic_bounds import proven_box
 from milpround_cli.solve.logic_completion import completed
 from milpround_cli.solve.logic_record import Record
+from milpround_cli.solve.long_logic import is_mostly_long, solve_in_outline
 from milpround_cli.transform.disjunctions import Disjunctions
 from milpround_cli.transform.logic import LARGEST_M, Linearization, SwitchedRows
 
@@ -47,16 +49,32 @@ def solve_with_logic(
     watcher: Watcher | None,
     start: Floats | None,
     solve_linear: SolveLinear,
+    may_outline: bool = True,
 ) -> SolveResult:
     record = Record(model, options, deadline, watcher)
     if start is not None and record.offer(np.nan_to_num(start), "start") and not np.isnan(start).any():
         start = None
     tree = _Tree(record, start, solve_linear)
     try:
-        result = tree.search() if options.method == "auto" else tree.round_once()
+        if may_outline and options.method == "auto" and is_mostly_long(model):
+            result = solve_in_outline(record, start, partial(_solve_outline, solve_linear), tree.search)
+        else:
+            result = tree.search() if options.method == "auto" else tree.round_once()
     except OutOfTimeError:
         result = tree.result()
     return _with_certificate(result, record, solve_linear) if options.certificate else result
+
+
+def _solve_outline(
+    solve_linear: SolveLinear,
+    model: Model,
+    options: SolveOptions,
+    deadline: Deadline,
+    watcher: Watcher | None,
+    start: Floats | None,
+) -> SolveResult:
+    solve = partial(solve_with_logic, solve_linear=solve_linear, may_outline=False) if model.logic else solve_linear
+    return solve(model, options, deadline, watcher, start)
 
 
 @dataclass(order=True)

@@ -46,6 +46,8 @@ class Condition(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def finite_number(text: str) -> Fraction:
+    if is_plain_number(text):
+        return Fraction(int(text) if text.isdigit() else Decimal(text))
     if not is_number(text):
         raise InputError(f"expected a finite number, found {quoted(text)}")
     digits, _, exponent = text.lower().replace("d", "e").partition("e")
