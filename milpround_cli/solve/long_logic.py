@@ -118,7 +118,7 @@ class _Search:
                 reversed(waiting), key=lambda one: one.needs_tolerance if record.point is None else one.highs_bound
             )
             is_hasty = record.point is None and not node.tries and (visits == 0 or record.options.first)
-            if not self._visit(node, is_hasty):
+            if not self._visit(node, is_hasty) and not self._ray:
                 return False
             visits += 1
         return True
