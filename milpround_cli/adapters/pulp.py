@@ -164,8 +164,13 @@ def _assign(lp: Any, variables: list[Any], result: SolveResult) -> None:
         _set(variable, "dj", None)
     for constraint in _constraints(lp):
         # The right-hand side less the activity, as with CBC, Gurobi and CPLEX.
-        _set(constraint, "slack", None if point is None else 0.0 - constraint.value())
+        _set(constraint, "slack", None if point is None else 0.0 - _value(constraint))
         _set(constraint, "pi", None)
+
+
+def _value(constraint: Any) -> float:
+    # The constraints of PuLP 3.0.0 lack `value`.
+    return sum((coefficient * variable.varValue for variable, coefficient in constraint.items()), constraint.constant)
 
 
 def _set(holder: Any, name: str, value: float | None) -> None:

@@ -14,7 +14,7 @@ from pyomo.core.kernel.block import IBlock
 from pyomo.opt import OptSolver, Solution, SolutionStatus, SolverResults, SolverStatus
 from pyomo.opt import TerminationCondition as Termination
 
-from milpround_cli.adapters.pyomo.settings import LIMITS, VERSION_NUMBERS
+from milpround_cli.adapters.pyomo.shared import LIMITS, VERSION_NUMBERS, with_message
 from milpround_cli.adapters.pyomo.translation import active, start_from, translated, warn_of_suffixes
 from milpround_cli.adapters.solving import best_bound, console, has_solution, keywords_from, solve_and_log, summary
 from milpround_cli.core.errors import InputError
@@ -94,7 +94,7 @@ class MILPROUND(OptSolver):
     def _postsolve(self) -> SolverResults:
         assert self.model is not None and self.result is not None
         if self._settings["raise_exception_on_nonoptimal_result"] and self.result.status != "optimal":
-            raise NoOptimalSolutionError(f"milpround has no proven optimum ({summary(self.result)})")
+            raise with_message(NoOptimalSolutionError, f"milpround has no proven optimum ({summary(self.result)})")
         results = _results(self.model, self.result)
         results.solver.wallclock_time = results.solver.time = self._seconds
         symbols = SymbolMap()

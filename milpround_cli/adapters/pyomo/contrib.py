@@ -19,7 +19,7 @@ from pyomo.contrib.solver.common.results import TerminationCondition as Terminat
 from pyomo.core import Objective, Suffix
 from pyomo.core.staleflag import StaleFlagManager
 
-from milpround_cli.adapters.pyomo.settings import LIMITS, VERSION_NUMBERS
+from milpround_cli.adapters.pyomo.shared import LIMITS, VERSION_NUMBERS, with_message
 from milpround_cli.adapters.pyomo.translation import active, start_from, translated, warn_of_suffixes
 from milpround_cli.adapters.solving import best_bound, has_solution, keywords_from, solve_and_log
 from milpround_cli.core.errors import InputError
@@ -80,10 +80,10 @@ class _Loader(_LoaderBase):
     get_primals = get_vars
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
-        raise util.NoDualsError("milpround gives no dual values")
+        raise with_message(util.NoDualsError, "milpround gives no dual values")
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
-        raise util.NoReducedCostsError("milpround gives no reduced costs")
+        raise with_message(util.NoReducedCostsError, "milpround gives no reduced costs")
 
     def load_import_suffixes(self) -> None:
         suffixes = [each for each in self._pyomo_model.component_objects(Suffix, active=True) if each.import_enabled()]
@@ -157,3 +157,7 @@ def _timed(timer: Any, name: str) -> Iterator[None]:
 
 class _RefusedModelError(InputError, util.IncompatibleModelError):
     """Programs catch it by Pyomo's name or by ours."""
+
+    def __init__(self, cause: str) -> None:
+        # Pyomo 6.9.2 allows its error no message.
+        self.args, self.cause, self.path, self.line = (cause,), cause, None, None
