@@ -11,6 +11,7 @@ import time
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from dataclasses import dataclass
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from unittest import mock
 
@@ -41,6 +42,11 @@ def market_split(with_slack=True, rows=8, columns=70):
         terms = [f"{weight} x{column}" for column, weight in enumerate(weights)] + [f"s{row}"] * with_slack
         lines.append(f" r{row}: {' + '.join(terms)} = {sum(weights) // 2}")
     return "\n".join([*lines, "Binary", " ".join(f"x{column}" for column in range(columns)), "End", ""])
+
+
+def is_installed(module):
+    parent = module.rpartition(".")[0]
+    return (not parent or is_installed(parent)) and find_spec(module) is not None
 
 
 def write_files(folder, files):

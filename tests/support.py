@@ -3,6 +3,7 @@
 import itertools
 import math
 from fractions import Fraction
+from importlib.metadata import version
 
 import numpy as np
 
@@ -74,10 +75,28 @@ def brute_force(model):
     return model.sign * float(np.min(model.sign * (points[feasible] @ model.cost))) + model.constant
 
 
+def _highspy_optimum(problem, integers):
+    import highspy
+
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    sizes = problem.column_count, problem.row_count, problem.matrix.nonzeros
+    form = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), problem.constant
+    arrays = problem.cost, problem.lower, problem.upper, problem.row_lower, problem.row_upper
+    highs.passModel(*sizes, *form, *arrays, *problem.matrix.by_column, (problem.is_integer & integers).astype(np.int32))
+    highs.run()
+    values = {"kOptimal": highs.getObjectiveValue(), "kInfeasible": INFINITY, "kUnbounded": -INFINITY}
+    return values.get(highs.getModelStatus().name)
+
+
 def highs_optimum(problem, integers=True):
     """The optimum of a `Problem` by SciPy's copy of HiGHS: inf if infeasible, -inf if unbounded, None if unsure."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
+    # Its HiGHS was then 1.2, which misses the optimum of some small models.
+    if np.lib.NumpyVersion(version("scipy")) < "1.15.0":
+        return _highspy_optimum(problem, integers)
     rows = LinearConstraint(problem.matrix.to_scipy(), problem.row_lower, problem.row_upper)
     result = milp(
         problem.cost,

@@ -10,16 +10,17 @@ import os
 import re
 import shutil
 import sys
-from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
-from commandline import INSTANCES, ROOT, finish, running, shell, write_files
+from commandline import INSTANCES, ROOT, finish, is_installed, running, shell, write_files
 
 BLOCK = re.compile(r"^```(console|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 EXAMPLE = re.compile(r"^\$ ((?:.*[\\|]\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 FILE_NAME = re.compile(r"# ([\w/]+\.py)\n")
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), ROOT / "instances/README.md"]
+# The newest Python may have no wheels of the first, and an old Pyomo lacks the second.
+OPTIONAL = ("cvxpy", "pyomo.contrib.solver.common")
 WITH_THIS_PYTHON = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
 
@@ -49,7 +50,7 @@ def test_examples(page, tmp_path):
     for text in (text for language, text in blocks if language == "python"):
         if name := FILE_NAME.match(text):
             write_files(tmp_path, {name[1]: text})
-        elif "import cvxpy" not in text or find_spec("cvxpy"):  # the newest Python may have no wheels of it
+        elif all(is_installed(module) for module in OPTIONAL if module in text):
             program += text
     for command, shown in EXAMPLE.findall("".join(text for language, text in blocks if language == "console")):
         result = shell(f"exec 2>&1; {command}", cwd=tmp_path, env=WITH_THIS_PYTHON)

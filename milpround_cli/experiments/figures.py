@@ -69,7 +69,10 @@ def figure(curves: Sequence[Curve], title: str | None = None) -> Any:
     has_dot = any(curve.first_feasible is not None for curve in curves)
     lines.append(Line2D([], [], color="grey", marker="o" if has_dot else "", markeredgecolor="black", linestyle=""))
     labels.append("first feasible rounding" if has_dot else "no feasible plain rounding")
-    result.legend(lines, labels, loc="outside lower center", ncols=columns, frameon=False)
+    # Matplotlib 3.8 would drop a label that starts with an underscore, so the texts are set afterwards.
+    legend = result.legend(lines, ["-"] * len(labels), loc="outside lower center", ncols=columns, frameon=False)
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
     if title:
         result.suptitle(title)
     return result

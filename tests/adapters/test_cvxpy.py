@@ -5,6 +5,9 @@ from library_models import SEEDS, assert_optimal, endless, poor_start, seeded
 cp = pytest.importorskip("cvxpy")  # the newest Python may have no wheels of it
 MILPROUND = pytest.importorskip("milpround_cli.adapters.cvxpy").MILPROUND
 
+with_bounded_integers = pytest.mark.skipif(
+    cp.__version__.startswith("1.6."), reason="CVXPY 1.6 refuses a variable that is both integer and bounded"
+)
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 
 
@@ -51,6 +54,7 @@ def test_matrices_booleans_bounds_norms_and_parameters():
         assert ours == (pytest.approx(problem.value, rel=1e-4), choice.value.round().tolist())
 
 
+@with_bounded_integers
 def test_bounds_that_are_parameters():
     most = cp.Parameter()
     problem = cp.Problem(cp.Maximize(cp.Variable(integer=True, bounds=[0, most])))
@@ -86,6 +90,7 @@ def test_the_start_is_the_values_and_then_the_last_solution():
         assert not is_warm or x.value.tolist() == start
 
 
+@with_bounded_integers
 def test_the_relative_gap_counts_the_constant():
     for constant, status in ((0, cp.USER_LIMIT), (1000, cp.OPTIMAL)):
         x = cp.Variable(integer=True, bounds=[0, 9], value=5)
@@ -102,6 +107,7 @@ def test_a_target_is_in_the_sense_that_the_solver_sees(sense, target):
     assert problem.solver_stats.extra_stats.stopped_by == "target"
 
 
+@with_bounded_integers
 def test_verbose(capsys):
     problem = cp.Problem(cp.Minimize(cp.Variable(integer=True, bounds=[1.5, 4])))
     problem.solve(solver=MILPROUND())
@@ -118,6 +124,7 @@ def test_cones_and_unknown_options_are_refused():
         cp.Problem(cp.Minimize(cp.norm1(x))).solve(solver=MILPROUND(), timelimt=1)
 
 
+@with_bounded_integers
 def test_an_integer_that_is_fixed_at_a_fraction_is_infeasible():
     bounded, free, binary = (
         cp.Variable(integer=True, bounds=[2.5, 2.5]),

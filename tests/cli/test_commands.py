@@ -3,6 +3,7 @@ import gzip
 import json
 import re
 import sys
+from importlib.metadata import version
 from pathlib import Path
 from unittest import mock
 
@@ -106,6 +107,8 @@ def test_a_short_run_imports_nothing_heavy(line):
     imported = set(re.findall(r"\| +(\w+)", result.err))
     assert result.code == 0
     assert "numpy" in imported
+    if version("numpy").startswith("1."):  # it imports its random numbers at once, and they import this
+        imported.remove("hashlib")
     assert not imported & {"typer", "rich", "tabulate", "scipy", "highspy", "matplotlib", "multiprocessing", "hashlib"}
 
 

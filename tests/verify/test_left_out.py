@@ -1,7 +1,7 @@
 """Columns that a solution leaves out."""
 
 import itertools
-from decimal import Decimal, localcontext
+from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 
 import numpy as np
@@ -176,7 +176,7 @@ def test_long_decimals_against_fractions():
     def number():
         return Decimal(f"{random.integers(-9, 10)}.{random.integers(10**12)}{random.integers(10**12)}")
 
-    with localcontext(prec=200):
+    with localcontext(Context(prec=200)):
         for _ in range(60):
             point, rows = {"x0": number(), "x1": number()}, []
             given = "".join(f"{name} {value}\n" for name, value in point.items())

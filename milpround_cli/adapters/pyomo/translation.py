@@ -19,7 +19,7 @@ from pyomo.core import (
     maximize,
     value,
 )
-from pyomo.core.expr import identify_variables
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.core.kernel.block import IBlock
 from pyomo.network import Port
 from pyomo.repn import generate_standard_repn

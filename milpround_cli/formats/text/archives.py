@@ -16,9 +16,15 @@ _MODEL_NAME = re.compile(r"(?i)\.(mps|lp)(\.(gz|bz2|xz|zst))?$")
 _ENCRYPTED = 1  # a bit of an entry's flags
 
 
+class _Spool(tempfile.SpooledTemporaryFile):  # type: ignore[type-arg]
+    def seekable(self) -> bool:
+        """`zipfile` asks, and Python 3.10 lacks it."""
+        return True
+
+
 def only_file(blocks: Iterator[bytes], block_bytes: int) -> Iterator[bytes]:
     """Its list of contents stands at its end, so the archive is first read whole."""
-    with tempfile.SpooledTemporaryFile(_HELD_IN_MEMORY_BYTES) as stored:
+    with _Spool(_HELD_IN_MEMORY_BYTES) as stored:
         for block in blocks:
             try:
                 stored.write(block)
