@@ -35,7 +35,7 @@ def pulp(model: Seeded) -> Written:
     problem.writeMPS(written.model("MPS", "model.mps", names, drops_constant=True))
     problem.writeMPS(written.model("MPS with OBJSENSE", "sense.mps", names, drops_constant=True), with_objsense=True)
     answer = problem.solve(package.COIN_CMD(msg=False))
-    if getattr(answer, "status", answer) == 1:  # optimal; PuLP 4 has the status among its statistics
+    if answer.has_solution if hasattr(answer, "has_solution") else answer == package.LpStatusOptimal:  # PuLP 4, or 3
         written.objective = problem.objective.value()
         values = {variable.name: variable.value() for variable in problem.variables()}
         printed = "".join(f"{name} = {value}\n" for name, value in values.items())

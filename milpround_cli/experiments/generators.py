@@ -36,7 +36,7 @@ def assignment(agents: int = 100, tasks: int = 100, *, seed: int = 0) -> Model:
     entries = Compressed(
         np.arange(0, 2 * count + 1, 2, dtype=np.int32),
         np.column_stack([task, tasks + agent]).ravel(),
-        np.column_stack([np.ones(count), weights]).ravel(),
+        np.column_stack([np.ones(count), weights.astype(np.float64)]).ravel(),
     )
     capacity = math.ceil(25 * max(1, tasks / agents))
     return Model(
@@ -164,7 +164,7 @@ def blocks(
 
 def _distinct_rows(random: np.random.Generator, columns: int, rows: int, per_column: int) -> Indices:
     # Sorted draws from a shorter range, each moved up by its rank, cannot repeat.
-    draws = random.integers(0, rows - per_column + 1, (columns, per_column), dtype=np.int32)
+    draws: Indices = random.integers(0, rows - per_column + 1, (columns, per_column), dtype=np.int32)
     draws.sort(axis=1)
     draws += np.arange(per_column, dtype=np.int32)
     return draws.ravel()

@@ -7,7 +7,7 @@ columns describe that second point exactly, and the two rows that tie x and y to
 from copy import copy
 from fractions import Fraction
 from math import ceil, inf, isfinite, log10
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,7 +72,10 @@ class CurveOutline:
         if not pieces.is_possible.any():
             return False
         for axis, column in enumerate((self.curve.operand, self.curve.result)):
-            ends = pieces.low[axis, pieces.is_possible].min(), pieces.high[axis, pieces.is_possible].max()
+            ends: tuple[Any, Any] = (
+                pieces.low[axis, pieces.is_possible].min(),
+                pieces.high[axis, pieces.is_possible].max(),
+            )
             low, high = _widened(*ends, box.tolerance)
             box.lower[column], box.upper[column] = max(box.lower[column], low), min(box.upper[column], high)
         return True
