@@ -3,10 +3,13 @@
 import itertools
 import math
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 from support import INFINITY, decimal, make_model
+
+from milpround_cli.core.logic import Indicator, Sos
 
 KINDS = ("columns", "rows", "costs", "pinned", "integers", "large")
 _MOST_CHOICES = 96
@@ -76,6 +79,33 @@ def wide_model(seed):
     )
 
 
+def with_logic(model, seed):
+    """The model with some rows under indicators and perhaps an SOS1, and the linear models whose union that is."""
+    numbers, dense = random.Random(seed), model.matrix.to_dense()
+    binaries = np.flatnonzero(model.is_integer & (model.upper == 1)).tolist()
+    rows = numbers.sample(range(len(dense)), 2 * bool(binaries))
+    switches = {row: (numbers.choice(binaries), numbers.randint(0, 1)) for row in rows}
+    members = numbers.sample(np.flatnonzero(~model.is_integer).tolist(), 2 * (not rows or numbers.random() < 0.5))
+    logic = [Sos("set", "sos1", tuple(members), (Fraction(1), Fraction(2)))] if members else []
+    for row, switch in switches.items():
+        terms = tuple((column, decimal(value)) for column, value in enumerate(dense[row]) if value)
+        logic.append(
+            Indicator(f"if{row}", *switch, terms, decimal(model.row_lower[row]), decimal(model.row_upper[row]))
+        )
+
+    def without(dropped, fixed):
+        is_kept, lower, upper = ~np.isin(range(len(dense)), dropped), model.lower.copy(), model.upper.copy()
+        lower[list(fixed)] = upper[list(fixed)] = list(fixed.values())
+        sides = model.row_lower[is_kept], model.row_upper[is_kept]
+        return make_model(model.cost, dense[is_kept], *sides, lower, upper, model.is_integer, model.maximize)
+
+    used, parts = sorted({binary for binary, _ in switches.values()}), []
+    for *values, zero in itertools.product(*[(0, 1)] * len(used), members or [None]):
+        fixed = dict(zip(used, values, strict=True)) | ({} if zero is None else {zero: 0})
+        parts.append(without([row for row, (binary, value) in switches.items() if fixed[binary] != value], fixed))
+    return replace(without(rows, {}), logic=tuple(logic)), parts
+
+
 def least_cost(cost, rows, sides):
     """min cost·x with rows·x ≤ sides and x ≥ 0, by the textbook's dictionaries with the least index (Bland)."""
     count = len(cost)
@@ -114,7 +144,7 @@ def least_cost(cost, rows, sides):
     return minimum(lines[-2])
 
 
-def cost_of(model, integers, tolerance, share):
+def _cost_of(model, integers, tolerance, share):
     """The least cost of the minimisation with these integers, which come first among the columns.
 
     Rows without a continuous column may use the tolerance, and all else this share of it.
@@ -137,6 +167,11 @@ def cost_of(model, integers, tolerance, share):
     return least_cost(cost[first:], rows, sides) + sum(one * other for one, other in zip(cost, start, strict=True))
 
 
-def optimum(model, tolerance, share):
-    choices = itertools.product(*(range(int(end) + 1) for end in model.upper[model.is_integer]))
-    return min(cost_of(model, integers, tolerance, share) for integers in choices)
+def optimum(parts, tolerance, share, integers=None):
+    """Over the union of linear models, with any integers or only with these."""
+    costs = []
+    for model in parts:
+        ends = zip(model.lower[model.is_integer], model.upper[model.is_integer], strict=True)
+        choices = itertools.product(*(range(int(low), int(up) + 1) for low, up in ends))
+        costs += [_cost_of(model, choice, tolerance, share) for choice in choices if integers in (None, choice)]
+    return min(costs, default=INFINITY)

@@ -6,6 +6,7 @@ nothing that was concluded from it has to be taken back.
 
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from milpround_cli.core.options import SolveOptions
 from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.leaning import leans
 from milpround_cli.verify import is_feasible
+from milpround_cli.verify.rules import Tolerance
 
 # The LP must be quick, and quicker still where the first point is awaited.
 _MOST_NONZEROS, _MOST_NONZEROS_AT_FIRST = 200_000, 2000
@@ -25,26 +27,29 @@ _MOST_NONZEROS_TO_WIDEN = 3000
 _SHARE, _SECONDS = 0.2, 0.15
 
 
+def verified(model: Model, tolerance: Tolerance, candidate: Floats) -> Floats | None:
+    """The candidate with whole integers, if it passes. It keeps longer decimals only if it needs them.
+
+    Columns beyond the model's own are the helpers of logical constraints, and are kept but not judged.
+    """
+    count = model.matrix.column_count
+    point = model.problem.rounded(candidate[:count])
+    point = point if len(candidate) == count else np.append(point, candidate[count:])
+    if is_feasible(model, point[:count], tolerance):
+        return point
+    decimals = decimals_of(candidate[:count])
+    whole = {at: number for at, number in decimals.items() if number.denominator == 1 or not model.is_integer[at]}
+    point = with_decimals(point, whole)
+    return point if whole and is_feasible(model, point[:count], tolerance) else None
+
+
 class Admission:
     def __init__(self, model: Model, options: SolveOptions, deadline: Deadline) -> None:
-        self._model, self._tolerance, self._deadline = model, options.tolerance, deadline
+        self._tolerance, self._deadline = options.tolerance, deadline
+        self.verified = partial(verified, model, options.tolerance)
         most = _MOST_NONZEROS_AT_FIRST if options.first else _MOST_NONZEROS
         # The two rounding methods report their own point.
         self.has_lp = options.method == "auto" and model.matrix.nonzeros <= most
-
-    def verified(self, candidate: Floats) -> Floats | None:
-        """The candidate with whole integers, if it passes. It keeps longer decimals only if it needs them.
-
-        Columns beyond the model's own are the helpers of logical constraints, and are kept but not judged.
-        """
-        model, count = self._model, self._model.matrix.column_count
-        point = np.append(model.problem.rounded(candidate[:count]), candidate[count:])
-        if is_feasible(model, point[:count], self._tolerance):
-            return point
-        decimals = decimals_of(candidate[:count])
-        whole = {at: number for at, number in decimals.items() if number.denominator == 1 or not model.is_integer[at]}
-        point = with_decimals(point, whole)
-        return point if whole and is_feasible(model, point[:count], self._tolerance) else None
 
     def upright(self, point: Floats, problem: Problem, listed: Decimals) -> Floats:
         """A verified point as it should count: 64.5, and not 64.500001. `problem` has the rows that hold at it."""

@@ -16,6 +16,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Model, exact
 from milpround_cli.core.sparse import Compressed, Floats, Indices, Matrix
 from milpround_cli.formats.certificate import MAX_DIGITS
+from milpround_cli.lp.scaling import scaling_for
 from milpround_cli.proof import _box
 from milpround_cli.proof._domain import Domain
 from milpround_cli.proof.exact import OPERATION_WORK, Effort, End, Sparse, cancelling, whole_multiple
@@ -36,6 +37,11 @@ class Sum(NamedTuple):
     multipliers: Sequence[float]  # floats, or whole numbers of any size
 
 
+class LeastCost(NamedTuple):
+    widened: float = -math.inf
+    sliver: float = 0.0  # how much higher it is for a point whose continuous columns do not use the tolerance
+
+
 class Rows:
     """The widened model's rows, then its objective, then cuts; and the `domain` over which they are summed."""
 
@@ -54,6 +60,8 @@ class Rows:
         self.by_row = model.matrix.by_row
         self.lower, self.upper = widened.row_lower, widened.row_upper
         self.stated_lower, self.stated_upper = snapped.row_lower, snapped.row_upper
+        scaling = scaling_for(snapped)
+        self._units = np.ones(len(cost)) if scaling is None else scaling.units
         priced = np.flatnonzero(cost).astype(np.int32)
         self.append(Compressed(np.array([0, len(priced)], np.int32), priced, cost[priced]), np.array([-np.inf]))
 
@@ -70,7 +78,9 @@ class Rows:
         self.domain.set_rows(self.by_row, (self.lower, self.upper), (self.stated_lower, self.stated_upper))
         self._sizes = np.zeros(len(self.lower))
         is_filled = self.by_row.lengths() > 0
-        self._sizes[is_filled] = np.maximum.reduceat(np.abs(self.by_row.values), starts[:-1][is_filled])
+        # In the columns' units, or a row of balances near 1e12 would look like noise beside their big M.
+        entries = np.abs(self.by_row.values) * self._units[self.by_row.indices]
+        self._sizes[is_filled] = np.maximum.reduceat(entries, starts[:-1][is_filled])
         self._sizes[~is_filled] = 1.0
         self._matrix = None
 
@@ -106,32 +116,37 @@ class Rows:
 
     def exact_refutation(self, multipliers: Sparse, *, is_needed: bool = False) -> Sum | None:
         whole = whole_multiple(multipliers)
-        excess, columns = self._exact_excess(whole)
+        excess, sums = self._exact_excess(whole)
         if excess is None or excess <= 0 or any(number.bit_length() > 3 * MAX_DIGITS for number in whole.values()):
             return None
         if is_needed:
-            self.domain.need_columns(columns)
+            self.domain.need_columns(list(sums))
         return Sum(np.array(list(whole), np.int32), list(whole.values()))
 
-    def least_cost(self, rows: Indices, multipliers: Floats, *, insists: bool) -> float:
+    def least_cost(self, rows: Indices, multipliers: Floats, *, insists: bool) -> LeastCost:
         """At most the cost, without the constant, of any point in the box. Exact repair is tried if it `insists`."""
         rows, multipliers = self._cleaned(rows, multipliers)
         rows, multipliers = np.append(rows, np.int32(self.objective_row)), np.append(multipliers, 1.0)
         excess, found = self._safe_excess(rows, multipliers, nudges=insists)
         if excess == -math.inf and insists and (repaired := self._repaired(*found)) is not None:
             return self.exact_least_cost(repaired)
-        return excess
+        return LeastCost(excess, self.domain.sliver)
 
-    def exact_least_cost(self, multipliers: Sparse) -> float:
+    def exact_least_cost(self, multipliers: Sparse) -> LeastCost:
         if (weight := multipliers.get(self.objective_row, 0)) <= 0:
-            return -math.inf
+            return LeastCost()
         multipliers = {row: value / weight for row, value in multipliers.items() if value}
-        excess = self._exact_excess(multipliers)[0]
+        excess, sums = self._exact_excess(multipliers)
         if excess is None or max(abs(excess), *map(abs, multipliers.values())) > 1e200:
-            return -math.inf
-        # This leaves the sum's sliver in the domain.
-        self.domain.excess(np.array(list(multipliers), np.int32), np.array(list(map(float, multipliers.values()))))
-        return float(excess) if float(excess) <= excess else math.nextafter(float(excess), -math.inf)
+            return LeastCost()
+        tolerant = self.tolerant
+        mixed = (row for row in multipliers if row < self.objective_row and not tolerant.is_integer_row[row])
+        sliver = tolerant.exact_tolerance * sum(abs(multipliers[row]) for row in mixed)
+        for column, value in sums.items():
+            stated, used = tolerant.bounds[value < 0].exactly(column, Fraction(0)), self.exact_bound(column, value < 0)
+            if stated is not None and used is not None and not tolerant.model.is_integer[column]:
+                sliver += max(Fraction(0), value * (stated - used))
+        return LeastCost(_rounded_down(excess), _rounded_down(sliver))
 
     def _cleaned(self, rows: Indices, multipliers: Floats) -> tuple[Indices, Floats]:
         is_used = (multipliers != 0) & (np.abs(multipliers) < 1e200)
@@ -220,17 +235,17 @@ class Rows:
                 sums[column] = sums.get(column, 0) + multiplier * value
         return {column: value for column, value in sums.items() if value}
 
-    def _exact_excess(self, multipliers: Sparse | dict[int, int]) -> tuple[Fraction | None, list[int]]:
-        """The sum's least value in the box, or None for −∞; and the columns that do not cancel."""
+    def _exact_excess(self, multipliers: Sparse | dict[int, int]) -> tuple[Fraction | None, Sparse]:
+        """The sum's least value in the box, or None for −∞; and its terms in the columns that do not cancel."""
         sums = self.exact_sums(multipliers)
         terms = [(-value, self._exact_side(row, value > 0)) for row, value in multipliers.items()]
         terms += [(value, self.exact_bound(column, value < 0)) for column, value in sums.items()]
         excess = Fraction(0)
         for factor, end in terms:
             if end is None:
-                return None, []
+                return None, {}
             excess += factor * end
-        return excess, list(sums)
+        return excess, sums
 
     @cached_property
     def _listed_entries(self) -> dict[int, Sparse]:
@@ -262,6 +277,10 @@ class Rows:
         if self.domain.is_derived(column, is_upper):
             return exact(self.domain.upper if is_upper else self.domain.lower, {}, column)
         return self.tolerant.bounds[is_upper].exactly(column, self.tolerant.exact_tolerance)
+
+
+def _rounded_down(number: Fraction) -> float:
+    return float(number) if float(number) <= number else math.nextafter(float(number), -math.inf)
 
 
 def refutes(model: Model, multipliers: Floats, tolerance: float, deadline: Deadline | None = None) -> bool:

@@ -35,7 +35,9 @@ class ModelBound:
         if (bound := dual_bound(widened, multipliers, deadline)) is None:
             return None
         if tolerant.sliver and (stated := dual_bound(snapped, multipliers, deadline)) is not None:
-            bound = max(bound, min(stated, bound + tolerant.sliver))
+            # Where the stated sides leave no point, any bound holds for them, but not for a point that passes.
+            prices = np.abs(multipliers).sum() + np.abs(lagrangian(widened, multipliers).reduced_costs).sum()
+            bound = max(bound, min(stated, bound + min(tolerant.sliver, 2 * tolerant.tolerance * float(prices))))
         return tolerant.rounded_up(bound)
 
 

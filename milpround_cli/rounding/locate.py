@@ -1,6 +1,7 @@
 """Find a point of the inner set whose rounding the verifier passes, or show that there is none."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.sparse import Floats, Indices
+from milpround_cli.incumbent.admission import verified
+from milpround_cli.incumbent.continuous_values import ContinuousValues
 from milpround_cli.lp.highs import Solver
 from milpround_cli.rounding import xi_min
 from milpround_cli.rounding.coverage import coverage_warnings, linear_part
@@ -22,7 +25,6 @@ from milpround_cli.rounding.slater import (
     widest_point,
 )
 from milpround_cli.rounding.xi_min import XiRange
-from milpround_cli.transform.continuous import ContinuousLp
 from milpround_cli.verify import is_feasible
 from milpround_cli.verify.rules import DEFAULT_RULE, Tolerance
 
@@ -140,9 +142,8 @@ def verified_rounding(
     if problem.is_integer.all() or deadline.expired():
         return None
     # An LP solver's tolerance applies to scaled rows, and may leave more than the verifier allows.
-    rest = ContinuousLp(replace(problem, cost=np.zeros(problem.column_count)), {"primal_feasibility_tolerance": 1e-9})
-    completed = rest.solve(rounded, deadline).point
-    return completed if completed is not None and is_feasible(model, completed, tolerance) else None
+    problem, passed = replace(problem, cost=np.zeros(problem.column_count)), partial(verified, model, tolerance)
+    return ContinuousValues(problem, model.decimals, float(tolerance), passed).within_the_sides(rounded, deadline)
 
 
 def _by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:

@@ -44,15 +44,16 @@ class Refinement:
         lp, count, solver = self._lp, self._problem.column_count, self._lp.solver
         is_kept = np.append(lp.columns, lp.rows)
         factors, kept = np.append(1 / solver.scaling.units, solver.scaling.rows), np.count_nonzero(lp.columns)
+        goal = 1e-3 * self._tolerance or 1e-12 * _FINEST
         with decimal.localcontext(_CONTEXT):
             values = _decimals(point, {})
-            for _ in range(_ROUNDS):
+            for rounds in range(_ROUNDS):
                 sums = np.full(self._problem.row_count, Decimal(0))
                 np.add.at(sums, self._problem.matrix.by_column.indices, self._entries * values[self._owners])
                 reached = np.append(values, sums)
                 lower = ((self._lower - reached).astype(float) - widths)[is_kept]
                 upper = ((self._upper - reached).astype(float) + widths)[is_kept]
-                if (misses := np.maximum(lower, -upper)).max() <= 1e-6 * (self._tolerance or _FINEST) ** 2:
+                if (misses := np.maximum(lower, -upper)).max() <= (goal if rounds else 0.0):
                     break
                 worst = float((misses * factors).max())
                 lower = np.where(lower * factors < -_FAR * worst, -np.inf, lower / worst)

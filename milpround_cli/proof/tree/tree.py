@@ -17,7 +17,7 @@ from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.lp.highs import Outcome
 from milpround_cli.proof.divisibility import find_indivisible, find_narrow_row
 from milpround_cli.proof.exact import OPERATION_WORK, Effort
-from milpround_cli.proof.farkas import Rows, Sum
+from milpround_cli.proof.farkas import LeastCost, Rows, Sum
 from milpround_cli.proof.lagrangian import EPSILON
 from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.proof.tree.branching import Branching
@@ -279,22 +279,22 @@ class Tree:
         if self._raise_bound(node, least):
             return True
         if (
-            least > -math.inf
-            and not insists
+            not insists
             and node is not self._root
-            and least <= (cutoff := self._cutoff()) < math.inf
+            and -math.inf < least.widened <= (cutoff := self._cutoff()) < math.inf
         ):
-            self._domain.fix_by_last_sum(cutoff - least + EPSILON * (abs(cutoff) + abs(least)))
+            self._domain.fix_by_last_sum(cutoff - least.widened + EPSILON * (abs(cutoff) + abs(least.widened)))
             node.end = self._domain.size
         return False
 
-    def _raise_bound(self, node: Node, least_cost: float) -> bool:
-        """Take the least cost from the domain's last sum, and say whether that settles the node."""
-        if least_cost > -math.inf:
+    def _raise_bound(self, node: Node, least: LeastCost) -> bool:
+        """Say whether that settles the node."""
+        if least.widened > -math.inf:
             # Once all integers are fixed, whatever the tolerance gains is gained by continuous columns.
             most = self._tolerant.sliver if len(self._unfixed()) else math.inf
-            bound = least_cost + (0.0 if self._is_integer.all() else min(self._domain.sliver, most)) + self._constant
-            node.bound = max(node.bound, self._tolerant.rounded_up(bound - EPSILON * abs(self._constant)))
+            terms = least.widened, 0.0 if self._is_integer.all() else min(least.sliver, most), self._constant
+            error = EPSILON * (abs(self._constant) + 4 * terms[1])
+            node.bound = max(node.bound, self._tolerant.rounded_up(sum(terms) - error))
         return self._incumbent.is_closed_by(node.bound) and self._settle(node)
 
     def _settle(self, node: Node) -> bool:
