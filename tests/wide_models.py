@@ -11,7 +11,7 @@ from support import INFINITY, decimal, make_model
 
 from milpround_cli.core.logic import Indicator, Sos
 
-KINDS = ("columns", "rows", "costs", "pinned", "integers", "large")
+KINDS = ("columns", "rows", "costs", "pinned", "integers", "large", "big_m")
 _MOST_CHOICES = 96
 
 
@@ -46,11 +46,22 @@ def wide_model(seed):
         # A row holds a profitable column at zero, so only the tolerance can move it.
         lower[-1], lower[-2], cost[-1] = 0, 0, -numbers.randint(1, 9)
         add_row({count - 1: 1, count - 2: 1}, 0, INFINITY, 0)
+    for _ in range(3 * (kind == "big_m")):
+        switch, column, size = (
+            numbers.randrange(whole_count),
+            numbers.randrange(whole_count, count),
+            10 ** numbers.randint(6, 12),
+        )
+        is_on = numbers.random() < 0.5
+        add_row({column: 1, switch: size if is_on else -size}, size * is_on + pick([0, 1]), INFINITY, 0)
 
     def power(chance, signs=(-1, 1)):
         return pick(signs) * numbers.randint(3, 8) if numbers.random() < chance else 0
 
-    by_column = [power(0.5 if kind == "integers" else 0.0, [1]) if whole else power(0.5) for whole in is_integer]
+    by_column = [
+        power(0.5 if kind == "integers" else 0.0, [1]) if whole else power(0.5 * (kind != "big_m"))
+        for whole in is_integer
+    ]
     by_row = [power(0.4 if kind == "rows" else 0.0) for _ in rows]
     by_cost = [power(0.3 if kind == "costs" else 0.0) for _ in cost]
     if kind == "pinned":

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from milpround_cli.core.model import Problem
-from milpround_cli.core.sparse import Compressed, Floats
+from milpround_cli.core.sparse import Compressed, Floats, Mask
 
-# HiGHS's own scaling copes with a problem whose entries, and whose larger sides, lie between these.
-_SMALL, _LARGE = 1e-5, 4e6
+# HiGHS's own scaling copes with a problem whose entries, and whose larger sides, lie between the first two,
+# if no entry is more than the third times another.
+_SMALL, _LARGE, _RATIO = 1e-5, 4e6, 1e8
 # A smaller side may be a zero with the tolerance added, and so says nothing of its row's size.
 _LEAST_SIDE = 0.02
-_PASSES = 12
+_PASSES, _SWITCH_WEIGHT, _SHORT_BITS = 12, 0.02, 5
 # In bits: scaling must narrow the range of the numbers by this much, or else halve their typical distance from 1.
 _LEAST_GAIN = 8
 _LARGEST_COST = 2.0**20
@@ -60,23 +61,42 @@ def scaling_for(problem: Problem) -> Scaling | None:
     matrix, entries = problem.matrix, np.abs(problem.matrix.by_column.values)
     ends = np.abs([problem.row_lower, problem.row_upper])
     sides = np.where((ends >= _LEAST_SIDE) & (ends < np.inf), ends, 0.0).max(axis=0)
-    if max(entries.max(initial=1.0), sides.max(initial=1.0)) <= _LARGE and entries.min(initial=1.0) >= _SMALL:
+    least, most = entries.min(initial=1.0), entries.max(initial=1.0)
+    if least >= _SMALL and max(most, sides.max(initial=1.0)) <= _LARGE and most <= _RATIO * least:
         return None
     has_side, logarithms = sides > 0, np.log2(entries, where=entries > 0, out=np.zeros(len(entries)))
     side_logarithms = np.log2(sides, where=has_side, out=np.zeros(len(sides)))
-    pattern, weighted = matrix.with_values(np.ones(matrix.nonzeros)), matrix.with_values(logarithms)
-    rows, units = np.ones(problem.row_count), np.ones(problem.column_count)
-    row_sums, row_counts = weighted.times(units) + side_logarithms, np.maximum(pattern.times(units) + has_side, 1)
-    column_sums, column_counts = weighted.transposed_times(rows), np.maximum(matrix.by_column.lengths(), 1)
-    # Rows start at the size of their sides, since the passes are slow to move all units the same way.
-    rows = -np.where(has_side, side_logarithms, np.median(side_logarithms[has_side]) if has_side.any() else 0.0)
-    for _ in range(_PASSES):
-        units = np.where(problem.is_integer, 0.0, -(column_sums + pattern.transposed_times(rows)) / column_counts)
-        rows = -(row_sums + pattern.times(units)) / row_counts
-    rows, units = np.rint(rows.clip(-200, 200)), np.rint(units.clip(-200, 200))
+    rows, units = _exponents(problem, logarithms, side_logarithms, has_side)
     before = np.concatenate([logarithms, side_logarithms[has_side], [0.0]])
     by_entry = rows[matrix.by_column.indices] + np.repeat(units, matrix.by_column.lengths())
     after = before + np.concatenate([by_entry, rows[has_side], [0.0]])
     gain = np.ptp(before) - np.ptp(after)
     is_better = gain >= _LEAST_GAIN or (gain >= 0 and 4 * (after @ after) <= before @ before)
     return Scaling(2.0**rows, 2.0**units) if is_better else None
+
+
+def _exponents(problem: Problem, entries: Floats, sides: Floats, has_side: Mask) -> tuple[Floats, Floats]:
+    """Those of the rows' factors and of the units, from the logarithms of the entries and sides."""
+    matrix, is_integer, owners = problem.matrix, problem.is_integer, problem.matrix.by_column.indices
+    # What a switch adds to a row of continuous columns may be a big M, and so says little of their size.
+    is_mixed = np.bincount(matrix.by_column.indices_of(~is_integer), minlength=len(sides)) > 0
+    is_switch = np.repeat(is_integer, matrix.by_column.lengths()) & is_mixed[owners]
+    big_ms = np.full(len(sides), -np.inf)
+    np.maximum.at(big_ms, owners[is_switch], entries[is_switch])
+    side_weights = has_side * np.where(sides < big_ms + 1, _SWITCH_WEIGHT, 1.0)
+    weights = matrix.with_values(np.where(is_switch, _SWITCH_WEIGHT, 1.0))
+    weighted = matrix.with_values(weights.by_column.values * entries)
+    rows, units = np.ones(problem.row_count), np.ones(problem.column_count)
+    row_sums, row_weights = weighted.times(units) + side_weights * sides, weights.times(units) + side_weights
+    column_sums, column_weights = weighted.transposed_times(rows), weights.transposed_times(rows)
+    largest_units = np.log2(np.maximum(1.0, problem.upper - problem.lower))
+    # Rows start at the size of the sides, since the passes are slow to move all units the same way.
+    is_telling = side_weights == side_weights.max(initial=_SWITCH_WEIGHT)
+    rows = -np.where(is_telling, sides, sides[is_telling].mean() if is_telling.any() else 0.0)
+    for _ in range(_PASSES):
+        units = -(column_sums + weights.transposed_times(rows)) / np.maximum(column_weights, _SWITCH_WEIGHT)
+        units = np.where(is_integer, 0.0, np.minimum(units, largest_units))
+        rows = -(row_sums + weights.times(units)) / np.maximum(row_weights, _SWITCH_WEIGHT)
+    # A smaller factor or a larger unit loosens HiGHS's tolerances, so those stop short.
+    rows, units = rows + np.clip(-rows, 0, _SHORT_BITS), units - np.clip(units, 0, _SHORT_BITS)
+    return np.rint(rows.clip(-200, 200)), np.rint(units.clip(-200, 200))

@@ -5,15 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from milpround_cli.core.model import Problem
 from milpround_cli.core.options import SolveOptions
-from milpround_cli.core.sparse import Compressed, Matrix
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.submit import submit
 from milpround_cli.lp.highs import Settings, iteration_work
 from milpround_cli.lp.paused import PausedSolver
 from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.search.schedule.clock import WORK_PER_SECOND, Clock
+from milpround_cli.solve.highs_input import fit_for_highs, why_left_out
 
 STAGE = "highs"
 
@@ -29,10 +28,6 @@ _SETTINGS: Settings = {
     "mip_pscost_minreliable": 2,
     "mip_heuristic_effort": 0.02,
 }
-# Beyond this, a coefficient times HiGHS's own tolerances is not small.
-_LARGEST_ENTRY = 1e9
-# HiGHS drops an entry of this size. That is harmless if it moves its row by less than HiGHS's own tolerance.
-_LEAST_ENTRY, _NEGLIGIBLE_EFFECT = 1e-9, 1e-7
 # HiGHS takes less for zero, in a reduced cost and in a gap.
 _LEAST_COST = 1e-6
 _ITERATIONS_PER_CALL = 40
@@ -41,7 +36,7 @@ _ITERATIONS_PER_CALL = 40
 class HighsProver:
     def __init__(self, tolerant: Tolerant, incumbent: Incumbent, options: SolveOptions, clock: Clock) -> None:
         self._incumbent, self._clock = incumbent, clock
-        problem = _without_negligible_entries(tolerant.widened)
+        problem = fit_for_highs(tolerant.widened, clock.deadline)
         largest = float(np.abs(problem.cost).max(initial=0.0))
         self._scale = 2.0 ** -math.floor(math.log2(largest)) if 1e-200 < largest < 1 else 1.0
         problem = replace(problem, cost=self._scale * problem.cost, constant=self._scale * problem.constant)
@@ -54,7 +49,7 @@ class HighsProver:
         # What HiGHS takes for no difference in the objective. Where scaling has made that large, it must come off.
         self._resolution = _LEAST_COST / (self._scale * solver.cost_factor)
         self._doubt = 2 * self._resolution if self._resolution > _LEAST_COST else 0.0
-        self.warning = _why_left_out(seen, solver.is_altered)
+        self.warning = why_left_out(seen, solver.is_altered)
         self._call_work = _ITERATIONS_PER_CALL * iteration_work(problem)
         self._known_objective = math.inf
         self._has_ended = False
@@ -118,29 +113,3 @@ class HighsProver:
 
     def close(self) -> None:
         self._solver.close()
-
-
-def _without_negligible_entries(problem: Problem) -> Problem:
-    """HiGHS would drop them and keep the sides. Here the sides give way by all that they can add."""
-    entries, reach = problem.matrix.by_column, np.maximum(-problem.lower, problem.upper)
-    places = np.flatnonzero(np.abs(entries.values) <= _LEAST_ENTRY)
-    columns = np.searchsorted(entries.starts, places, "right") - 1
-    effects = np.abs(entries.values[places]) * reach[columns]
-    if not (is_negligible := effects <= _NEGLIGIBLE_EFFECT).any():
-        return problem
-    places, count = places[is_negligible], problem.row_count
-    room = np.bincount(entries.indices[places], effects[is_negligible], count)
-    starts = (entries.starts - np.searchsorted(places, entries.starts)).astype(np.int32)
-    matrix = Matrix(count, Compressed(starts, np.delete(entries.indices, places), np.delete(entries.values, places)))
-    return replace(problem, matrix=matrix, row_lower=problem.row_lower - room, row_upper=problem.row_upper + room)
-
-
-def _why_left_out(problem: Problem, is_altered: bool) -> str | None:
-    sizes = np.abs(problem.matrix.by_column.values)
-    if not is_altered and sizes.max(initial=0.0) <= _LARGEST_ENTRY:
-        return None
-    span = f"its coefficients run from {sizes.min(initial=1.0):.0e} to {sizes.max(initial=1.0):.0e}"
-    return (
-        f"HiGHS was not asked for a verdict: {span} even with the best scaling that was found, "
-        "and its tolerances would not hold; a smaller big M, or other units, would let it help"
-    )

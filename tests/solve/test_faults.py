@@ -22,7 +22,10 @@ def test_case(name):
     case = CASES[name]
     *earlier, last = (shlex.split(command) for command in case["run"].split("&&"))
     for words in earlier:
-        assert call(*words[2:]).code == 1 if words[0] == "!" else Path(words[-1]).stat().st_size
+        if words[0] == "test":
+            assert Path(words[-1]).stat().st_size
+        else:
+            assert call(*words[words.index("milpround") + 1 :]).code == (words[0] == "!")
     result = call(*last[1:])
     assert result.code in case["exit"]
     assert result.report["status"] in case["status"]

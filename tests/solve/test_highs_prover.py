@@ -9,6 +9,7 @@ import pytest
 from commandline import finish, market_split, running, wait_for
 from nasty_models import least_objectives, nasty_model
 from support import INFINITY, make_model
+from wide_models import optimum, wide_model
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.options import SolveOptions
@@ -17,7 +18,7 @@ from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.proof.tree.tree import Tree
 from milpround_cli.search.schedule.clock import Clock
 from milpround_cli.solve.highs_prover import HighsProver
-from milpround_cli.solve.stages import prove
+from milpround_cli.solve.stages import prove, solve
 
 ODD_CYCLE = make_model([0, 0, 0], [[1, 1, 0], [0, 1, 1], [1, 0, 1]], 1, 1)
 
@@ -60,8 +61,9 @@ def test_what_it_is_handed_allows_for_the_tolerance():
 
 
 def test_no_verdict_is_taken_on_a_model_that_it_alters():
-    model = make_model([0, 1], [[1, 1e-10]], 1.5, upper=[1, INFINITY], integer=[True, False])
-    assert not highs_alone(model).says_infeasible
+    for is_integer in (False, True):
+        model = make_model([0, 1], [[1, 1e-19]], 1.5, upper=[1, INFINITY], integer=[True, is_integer])
+        assert not highs_alone(model).says_infeasible
 
 
 def test_it_calls_no_tiny_model_infeasible_that_has_a_point(seeds):
@@ -102,3 +104,37 @@ solver.close()
     with running([sys.executable, "-c", script], cwd=tmp_path) as process:
         result = finish(process)
     assert (result.code, result.err) == (0, "")
+
+
+def test_no_verdict_of_it_is_false_on_wide_scales(seeds):
+    asked = 0
+    for seed in range(seeds):
+        model, tolerance = wide_model(seed), (0, 1e-6, 1e-3)[seed % 3]
+        prover = highs_alone(model, tolerance)
+        asked += prover.warning is None
+        if prover.says_infeasible:
+            assert optimum([model], tolerance, 1) == INFINITY
+        elif prover.bound > -INFINITY:
+            best = optimum([model], tolerance, 0)
+            assert prover.bound <= best + 1e-5 * max(1, abs(best))
+    assert asked > 0.8 * seeds
+
+
+def test_an_entry_that_cannot_matter_does_not_keep_it_out():
+    rows = [[1, 1, 0, 1e-25], [0, 1, 1, 0], [1, 0, 1, 0], [1, 0, 0, 1]]
+    assert highs_alone(make_model([0] * 4, rows, 1, [1, 1, 1, 2])).says_infeasible
+
+
+def test_an_undecided_run_says_why_it_was_left_out(monkeypatch):
+    monkeypatch.setattr(Tree, "steps", lambda _: iter(()))
+    rows = [[1, 1, 0, 0], [0, 1, 1, 0], [1, 0, 1, 0], [1e25, 1, 0, 1]]
+    result = solve(make_model([0] * 4, rows, 1, [1, 1, 1, 1e26]), SolveOptions(), Deadline())
+    assert result.status == "no_point_found"
+    assert [warning for warning in result.warnings if "HiGHS was not asked" in warning]
+
+
+def test_a_big_m_shrinks_to_what_the_bounds_need():
+    rows = [[1, -1e12, 0, 0], [1, 0, 1, 0], [0, 0, 1, 1e12], [0, 1, 0, -1]]
+    sides = [-INFINITY, 7, -INFINITY, 0], [0, INFINITY, 1e12 + 2, INFINITY]
+    prover = highs_alone(make_model([1, 10, 3, -1], rows, *sides, upper=[6, 1, 9, 1], integer=[0, 1, 0, 1]))
+    assert (prover.warning, prover.says_optimal(), prover.bound) == (None, True, pytest.approx(18, abs=1e-3))
