@@ -10,7 +10,7 @@ from milpround_cli.cli.running import signals
 from milpround_cli.cli.running.hashes import Hashes, input_hashes, output_paths, stored_sha256
 from milpround_cli.cli.running.tasks import Task
 from milpround_cli.core.errors import InputError
-from milpround_cli.formats.reports import Report, report_line
+from milpround_cli.formats.reports import Encoded, Report, report_line
 from milpround_cli.formats.text.source import Source
 
 _START_OF_REPORT = b'{"schema"'
@@ -40,7 +40,7 @@ class Journal:
         if offset is None:
             return None
         self._file.seek(offset)
-        report: Report = json.loads(self._file.readline())
+        report = _with_all_digits(self._file.readline())
         try:
             is_same = _has_same_model(task, report["model"]) and _has_same_inputs(task, report)
             return _with_kept_files(task, report) if is_same else None
@@ -71,6 +71,15 @@ class Journal:
             except (ValueError, LookupError, TypeError, RecursionError):
                 raise InputError("--resume needs a file of reports, and this is none", self._path, number) from None
             offset += len(line)
+
+
+def _with_all_digits(line: bytes) -> Report:
+    """A point may have passed only with more digits than floats hold."""
+    report: Report = json.loads(line)
+    if isinstance(report.get("solution"), dict):
+        values = json.loads(line, parse_float=str)["solution"].items()
+        report["solution"] = Encoded("{" + ", ".join(f"{json.dumps(name)}: {value}" for name, value in values) + "}")
+    return report
 
 
 def _key(command: str, path: str, parameters: dict[str, Any]) -> bytes:
