@@ -40,10 +40,11 @@ class Journal:
         if offset is None:
             return None
         self._file.seek(offset)
-        report = _with_all_digits(self._file.readline())
+        report: Report = json.loads(line := self._file.readline())
         try:
             is_same = _has_same_model(task, report["model"]) and _has_same_inputs(task, report)
-            return _with_kept_files(task, report) if is_same else None
+            kept = _with_kept_files(task, report) if is_same else None
+            return kept and _with_all_digits(kept, line)
         except (ValueError, LookupError, TypeError, AttributeError):
             return None  # the report was edited, and lacks what a run would have written
 
@@ -73,9 +74,8 @@ class Journal:
             offset += len(line)
 
 
-def _with_all_digits(line: bytes) -> Report:
+def _with_all_digits(report: Report, line: bytes) -> Report:
     """A point may have passed only with more digits than floats hold."""
-    report: Report = json.loads(line)
     if isinstance(report.get("solution"), dict):
         values = json.loads(line, parse_float=str)["solution"].items()
         report["solution"] = Encoded("{" + ", ".join(f"{json.dumps(name)}: {value}" for name, value in values) + "}")
