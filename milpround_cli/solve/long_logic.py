@@ -22,6 +22,7 @@ from milpround_cli.proof.box import implied_box
 from milpround_cli.proof.tolerance import widened
 from milpround_cli.solve.logic_record import Record
 from milpround_cli.solve.long_prices import priced
+from milpround_cli.solve.wide_lp import solve_wide_lp
 from milpround_cli.transform.outlines.curve import Box, CurveOutline
 from milpround_cli.transform.outlines.members import SetOutline
 from milpround_cli.transform.outlines.sketch import Sketch
@@ -31,7 +32,7 @@ Solve = Callable[[Model, SolveOptions, Deadline, Watcher | None, Floats | None],
 Outline = CurveOutline | SetOutline
 
 # Points of one function, and members of one set, from which it counts as long. Sets take a solve for each branch.
-LONG_CURVE, LONG_SET = 50, 1000
+LONG_CURVE, LONG_SET = 100, 1000
 # With fewer in all, one linear model is quicker than a series of them.
 LEAST_TOTAL = 500
 # Shares of the time that is left.
@@ -66,6 +67,12 @@ def _long_length(constraint: Logical) -> int:
     return len(constraint.columns) if isinstance(constraint, Sos) and len(constraint.columns) >= LONG_SET else 0
 
 
+def _restored(run: SolveResult, sketch: Sketch) -> SolveResult:
+    """With the model's own columns in its point. The nearest miss guides as well as a point does."""
+    point = run.nearest.point if run.point is None and run.nearest else run.point
+    return run if point is None else replace(run, point=sketch.restore(point))
+
+
 @dataclass(eq=False)
 class _Node:
     """The points within some outlines. Its bounds hold for them all."""
@@ -76,7 +83,7 @@ class _Node:
     highs_bound: float = -inf  # never under `bound`
     proof: Proof | None = None  # set once it needs no more work
     tries: int = 0  # solves of these same outlines that led to no finer ones
-    needs_tolerance: bool = False  # it has no point in which the members outside the runs are exactly zero
+    needs_tolerance: bool = False  # it has no point in which the sets' members keep their bounds exactly
 
     @property
     def outlines(self) -> list[Outline]:
@@ -105,6 +112,8 @@ class _Search:
         long = [one for one in model.logic if _long_length(one)]
         curves = [CurveOutline(one) for one in long if isinstance(one, Piecewise)]
         self._nodes = [_Node(curves, [SetOutline(one) for one in long if isinstance(one, Sos)])]
+        self._is_member = np.zeros(model.matrix.column_count, np.bool_)
+        self._is_member[[column for one in long if isinstance(one, Sos) for column in one.columns]] = True
         self._ray: SolveResult | None = None  # of a restriction that is unbounded
 
     def run(self) -> bool:
@@ -179,12 +188,12 @@ class _Search:
         if relaxed.stopped_by in ("first", "time_limit", "interrupt") or gap > self._options.gap:
             return True
         # HiGHS's word has a slack of its own, so its bound may stay a hair outside the gap.
-        if relaxed.proof == "highs" and record.is_as_good_as(relaxed.objective):
+        if (relaxed.status, relaxed.proof) == ("optimal", "highs") and record.is_as_good_as(relaxed.objective):
             node.proof = "highs"
         return self._is_closed(node)
 
     def _close_as_infeasible(self, node: _Node, relaxed: SolveResult, cutoff: float) -> None:
-        """A bound may leave out what the zeros gain inside the tolerance, but `infeasible` may not."""
+        """A bound may leave out what the sets' members gain inside the tolerance, but `infeasible` may not."""
         if node.sets and self._record.point is None and not node.needs_tolerance:
             node.needs_tolerance = True
         else:
@@ -238,7 +247,11 @@ class _Search:
     def _relax(self, node: _Node, box: Box, options: SolveOptions) -> SolveResult:
         start, self._start = self._start, None
         share = self._deadline.share(_SECOND_TRY_SHARE if options.first or node.tries else _RELAXATION_SHARE)
-        return self._run(self._relaxation(node, box), node, options, share, start)
+        sketch = self._relaxation(node, box)
+        is_plain = node.sets and not node.curves and start is None and not options.first and not node.needs_tolerance
+        if is_plain and (quick := solve_wide_lp(sketch.model(), sketch.kept(self._is_member), options, share)):
+            return _restored(quick, sketch)
+        return self._run(sketch, node, options, share, start)
 
     def _restrict(self, node: _Node, box: Box, point: Floats, is_hasty: bool) -> None:
         """Seek a point of the model near one of the relaxation, with its integers as a start."""
@@ -249,28 +262,41 @@ class _Search:
         run = self._run(
             sketch, node, replace(self._options, first=is_hasty), self._deadline.share(_RESTRICTION_SHARE), start
         )
-        if run.point is not None and self._keep(node, run.point, run.found_by or "start") and run.status == "unbounded":
+        if (
+            run.point is not None
+            and self._keep(node, run.point, run.found_by or "relaxation")
+            and run.status == "unbounded"
+        ):
             self._ray = run
         record.note_miss(point)
 
     def _keep(self, node: _Node, point: Floats, stage: str) -> bool:
-        """A steep piece magnifies the error in x, so a point that fails gets each y anew."""
+        """A steep piece magnifies the error in x, so a point that fails gets each y anew.
+
+        With no tolerance that y may be no decimal, and then the listed points on either side are tried.
+        """
         if self._record.offer(point, stage):
             return True
-        point = np.array(point)
-        for curve in (outline.curve for outline in node.curves):
+        mended, below, above = (np.array(point) for _ in range(3))
+        for outline in node.curves:
+            curve, piece = outline.curve, outline.piece_at(point)
             if (y := height(curve, exact(point, {}, curve.operand))) is not None and abs(y) < INFINITE_SIDE:
-                point[curve.result] = float(y)
-        return self._record.offer(point, stage)
+                mended[curve.result] = float(y)
+            for moved, end in ((below, piece), (above, piece + 1)):
+                moved[[curve.operand, curve.result]] = curve.line.x[end], curve.line.y[end]
+        if self._record.offer(mended, stage):
+            return True
+        self._record.offer(below, stage)
+        self._record.offer(above, stage)
+        return False
 
     def _run(
         self, sketch: Sketch, node: _Node, options: SolveOptions, deadline: Deadline, start: Floats | None
     ) -> SolveResult:
-        """Its point has the model's own columns."""
         model = sketch.model(keeps_zeros=node.needs_tolerance and self._record.point is None)
         run = self._solve(model, options, deadline, None, None if start is None else sketch.project(start))
         self._record.runs.append(replace(run, point=None, history=(), nearest=None))
-        return run if run.point is None else replace(run, point=sketch.restore(run.point))
+        return _restored(run, sketch)
 
     def _refine(self, node: _Node, point: Floats) -> bool:
         """Every function gets finer where it is not exact, and the longest set that the point breaks is branched on."""

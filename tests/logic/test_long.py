@@ -118,8 +118,13 @@ def test_among_other_constraints(seed, whole, all_are_long):
     for points in (one[-1] for one in model.logic if one[0] == "pwl"):
         xs = [-1, *sorted(draw.choices(range(0, 3), k=3) if whole else draw.choices(range(0, 6), k=8)), 6]
         points[:] = dict.fromkeys((x, draw.randint(-2, 4)) for x in xs)
-    optimum = brute_force_optimum(model) if whole else scip_optimum(model)
-    assert_answer(solved(lp_text(model)), optimum, -1 if model.maximize else 1)
+    result, optimum = solved(lp_text(model)), brute_force_optimum(model) if whole else scip_optimum(model)
+    if not whole and result.point is not None:
+        # SCIP's search misses the optimum of about one model in a hundred, though it accepts that point.
+        at_ours = scip_optimum(model, fixed=dict(zip(model.bounds, result.point, strict=True)))
+        at_ours = result.objective if at_ours == pytest.approx(result.objective, abs=1e-4) else None
+        optimum = (max if model.maximize else min)(optimum, at_ours)
+    assert_answer(result, optimum, -1 if model.maximize else 1)
 
 
 @pytest.mark.parametrize(("slope", "status"), [(0.5, "optimal"), (5000, "unbounded")])
@@ -136,6 +141,11 @@ def test_infeasible_holds_at_the_tolerance(least, status):
     verdict = verify_solution(model_of(text), {"x": 30, "y": 100.0000009})
     assert (verdict.status == "feasible") == (status == "feasible")
     assert (solved(text, first=True).status == "infeasible") == (status == "infeasible")
+
+
+def test_with_no_tolerance_a_listed_point_serves_where_the_optimum_is_no_decimal():
+    text = lp("3 x + y <= 1000", "- x", f"g.c.\n{curve_text((at, 4 * at) for at in range(600))}")
+    assert -1000 / 7 <= solved(text, tolerance=0, gap=0.01).objective <= -142
 
 
 def weights_text(points, width, rows):
@@ -155,6 +165,12 @@ def test_a_long_set_against_its_pieces(seed, width):
     on_pieces = least_on_pieces(points, (0, 1), [(2, 0, 2 * low), (-2, 0, -2 * high)], False)
     optimum = on_pieces if width == 2 else min(y for x, y in points if low <= x <= high)
     assert_answer(solved(weights_text(points, width, f"x >= {float(low)}\n x <= {float(high)}")), optimum)
+
+
+@pytest.mark.parametrize(("most", "status"), [(400, "infeasible"), (500, "optimal")])
+def test_a_long_set_cannot_mix_points_that_are_far_apart(most, status):
+    points = [(at, min(at, 1200 - at)) for at in range(1201)]
+    assert solved(weights_text(points, 2, f"x >= 500\n x <= 700\n y <= {most}")).status == status
 
 
 def test_a_set_that_holds_only_at_the_tolerance_is_not_infeasible(all_are_long):
@@ -177,7 +193,7 @@ def test_every_point_lies_above_the_floors_of_its_hull(seed):
 
 def test_fifty_thousand_points(tmp_path):
     path, point = tmp_path / "model.lp", tmp_path / "point.sol"
-    path.write_text(lp("a: x >= 25000.5\n b: x <= 49998", "y", f"{FREE}g.c.\n{curve_text(saw(50_000))}"))
+    path.write_text(lp("a: x >= 25000.5\n b: x <= 49998", "y", f"Bounds\n y free\ng.c.\n{curve_text(saw(50_000))}"))
     first = call("solve", path, "--first", "--time-limit", 60, "--json")
     best = call("solve", path, "-o", point, "--json").report
     assert (first.code, best["status"], best["objective"], best["certified"]) == (0, "optimal", 0, True)

@@ -89,7 +89,7 @@ class CurveOutline:
     def restrict(self, sketch: Sketch, box: Box, point: Floats, deadline: Deadline) -> None:
         """To the pieces near the point's x, the nearest that come close to its y, the cheapest, and the ends."""
         pieces, y = self._pieces(box), point[self.curve.result]
-        possible, own = np.flatnonzero(pieces.is_possible).astype(np.int32), self._piece_at(point)
+        possible, own = np.flatnonzero(pieces.is_possible).astype(np.int32), self.piece_at(point)
         misses = np.maximum(np.maximum(pieces.low[1] - y, y - pieces.high[1]), 0.0)[possible]
         level = possible[misses <= misses.min() + box.tolerance]
         others = [piece for piece in (0, self._count - 1, *self._cheapest) if pieces.is_possible[piece]]
@@ -104,7 +104,7 @@ class CurveOutline:
         is_touched = (line.x[cuts[:-1]] <= x + margin) & (line.x[cuts[1:]] >= x - margin) & (np.diff(cuts) > 1)
         if not is_touched.any():
             return self
-        own, added = self._piece_at(point), [cuts]
+        own, added = self.piece_at(point), [cuts]
         for start, stop in zip(cuts[:-1][is_touched], cuts[1:][is_touched], strict=True):
             near = np.concatenate([own + 1 - _RINGS, own + _RINGS, [own - 1, own + 2]])
             added += [np.linspace(start, stop, _PARTS + 1).astype(np.int32), near[(start < near) & (near < stop)]]
@@ -140,7 +140,7 @@ class CurveOutline:
         finer._cuts = np.array(sorted(set(cuts.tolist())), np.int32)
         return finer
 
-    def _piece_at(self, point: Floats) -> int:
+    def piece_at(self, point: Floats) -> int:
         return int(self.curve.line.x[1:-1].searchsorted(point[self.curve.operand], "right"))
 
     @np.errstate(over="ignore", invalid="ignore")

@@ -49,6 +49,10 @@ class Sketch:
         """A start for the last `model`, with NaN for the helpers."""
         return np.append(point, np.full(len(self._columns), np.nan))[self._is_kept]
 
+    def kept(self, columns: Mask) -> Mask:
+        """A choice of the model's own columns, among those of the last `model`."""
+        return np.append(columns, np.zeros(len(self._columns), np.bool_))[self._is_kept]
+
     def restore(self, point: Floats) -> Floats:
         """From a point of the last `model`."""
         if not self._is_kept.all():
