@@ -18,6 +18,7 @@ _EXIT_CODES = {
     "error": ERROR,
 }
 _NONE = type(None)
+_PLAIN_TYPES = frozenset((str, int, bool, _NONE))
 # What a later command relies on, with the types that it may have.
 _FIELD_TYPES: dict[str, tuple[type, ...]] = {
     "command": (str,),
@@ -58,16 +59,22 @@ def batch_exit_code(codes: Iterable[int]) -> int:
 def fields_of(result: Any, without: tuple[str, ...] = ()) -> Report:
     """A dataclass or named tuple as plain values. What is not finite becomes None, since JSON cannot hold it."""
     names = getattr(result, "_fields", None) or result.__dataclass_fields__
-    return {name: _plain(getattr(result, name)) for name in names if name not in without}
+    return {
+        name: value if type(value := getattr(result, name)) in _PLAIN_TYPES else _plain(value)
+        for name in names
+        if name not in without
+    }
 
 
 def _plain(value: Any) -> Any:
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if hasattr(value, "_fields") or hasattr(value, "__dataclass_fields__"):
         return fields_of(value)
     if isinstance(value, Mapping):
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, tuple | list):
-        return [_plain(item) for item in value]
+        return [item if type(item) in _PLAIN_TYPES else _plain(item) for item in value]
     if hasattr(value, "item"):  # a scalar of NumPy
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value
@@ -76,7 +83,7 @@ def _plain(value: Any) -> Any:
 def report_line(report: Report) -> str:
     import json
 
-    encode = json.JSONEncoder(allow_nan=False).encode
+    encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
     members = (f'"{name}": {value if isinstance(value, Encoded) else encode(value)}' for name, value in report.items())
     return "{" + ", ".join(members) + "}"
 

@@ -73,5 +73,7 @@ def number_text(number: Side) -> str:
     """Every digit of a decimal. A float stands for its shortest one."""
     if not isinstance(number, Fraction):
         return repr(float(number) + 0.0).removesuffix(".0")
+    if number.denominator == 1:
+        return str(Decimal(number.numerator))
     mantissa, exponent = as_scaled(number)
     return str(Decimal(mantissa).scaleb(exponent, EXACT)).lower()

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from itertools import pairwise
 from math import inf
 
 import numpy as np
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.core.logic import Function, Indicator, Piecewise, Semi, Sos, binaries
+from milpround_cli.core.logic import Function, Indicator, Piecewise, Semi, Side, Sos, binaries
 from milpround_cli.core.model import Model
 from milpround_cli.core.sparse import Floats
 from milpround_cli.formats.models.extension import Column, exact_side, extended
@@ -64,20 +65,27 @@ def _rows(model: Model, deadline: Deadline | None) -> Iterator[list[str]]:
     numbers = _numbers(matrix.by_column.values, listed.entries)
     starts, columns, positions = matrix.with_values(np.arange(matrix.nonzeros, dtype=np.float64)).by_row
     for start, stop in slices(matrix.row_count, deadline, starts):
-        lines = []
-        for row in range(start, stop):
-            part = slice(starts[row], starts[row + 1])
-            entries = zip(columns[part].tolist(), positions[part].tolist(), strict=True)
-            terms = term_words((names[column], numbers[int(position)]) for column, position in entries)
-            lower = exact_side(model.row_lower, listed.row_lower, row)
-            upper = exact_side(model.row_upper, listed.row_upper, row)
+        part, lines = slice(starts[start], starts[stop]), []
+        entries = zip(columns[part].tolist(), positions[part].astype(np.int64).tolist(), strict=True)
+        pairs = [(names[column], numbers[position]) for column, position in entries]
+        for row, (first, end) in enumerate(pairwise((starts[start : stop + 1] - starts[start]).tolist()), start):
+            terms = term_words(pairs[first:end])
+            lower = _side(model.row_lower, listed.row_lower, row)
+            upper = _side(model.row_upper, listed.row_upper, row)
             lines.append(_wrapped([f"{model.row_names[row]}:", *compared(terms or [f"0 {names[0]}"], lower, upper)]))
         yield lines
 
 
+def _side(values: Floats, listed: Mapping[int, Fraction], position: int) -> Side:
+    """A small whole number stays a float, which has the same value and text and is compared far more quickly."""
+    value = values.item(position)
+    is_plain = (value.is_integer() and abs(value) < 1e15) and not (listed and position in listed)
+    return value if is_plain else exact_side(values, listed, position)
+
+
 def _bound(model: Model, column: int) -> str:
     name, listed = model.column_names[column], model.decimals
-    lower, upper = exact_side(model.lower, listed.lower, column), exact_side(model.upper, listed.upper, column)
+    lower, upper = _side(model.lower, listed.lower, column), _side(model.upper, listed.upper, column)
     if upper == inf:
         return "" if lower == 0 else f" {name} free" if lower == -inf else f" {name} >= {number_text(lower)}"
     if lower == upper:
@@ -103,13 +111,17 @@ def _listed(model: Model, columns: list[int]) -> list[str]:
 
 
 def _numbers(values: Floats, listed: Mapping[int, Fraction]) -> list[str]:
-    texts = [number_text(value) for value in values.tolist()]
+    floats = values.tolist()
+    known = {value: number_text(value) for value in set(floats)}
+    texts = [known[value] for value in floats]
     for position, number in listed.items():
         texts[position] = number_text(number)
     return texts
 
 
 def _wrapped(words: list[str]) -> str:
+    if len(line := " ".join(words)) < _LINE_WIDTH - 1:
+        return f" {line}"
     lines = [""]
     for word in words:
         if lines[-1] and len(lines[-1]) + len(word) >= _LINE_WIDTH:
