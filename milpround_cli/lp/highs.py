@@ -1,8 +1,11 @@
 """The one door to HiGHS."""
 
 import math
+import os
+import sys
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +21,8 @@ Settings = Mapping[str, bool | int | float | str]
 
 POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.05
+# Beside a busy thread of the usual priority, this leaves it a twentieth of the core.
+_NICENESS = 13
 # These only save time, and older versions of HiGHS lack them.
 _NEWER_OPTIONS = ("mip_allow_cut_separation_at_nodes", "mip_find_analytic_centre")
 _OBJECTIVE_OPTIONS = ("objective_bound", "mip_abs_gap")
@@ -212,6 +217,7 @@ class Solver:
         thread.join(_GRACE_SECONDS)
         if thread.is_alive():
             self._is_usable = False
+            lower_priority(thread)  # the run now has its result to write
             return None
         if errors and isinstance(errors[0], MemoryError):
             raise errors[0]
@@ -224,6 +230,13 @@ class Solver:
             self.configure({"threads": 0})
             return method()
         return answer
+
+
+def lower_priority(thread: threading.Thread) -> None:
+    """Only Linux has one for each thread."""
+    if sys.platform == "linux" and thread.native_id:
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, thread.native_id, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)
 
 
 def iteration_work(problem: Problem) -> float:

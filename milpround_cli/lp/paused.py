@@ -2,21 +2,16 @@
 
 import atexit
 import math
-import os
-import sys
 import threading
 import time
 from collections import deque
-from contextlib import suppress
 from typing import Any
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats
-from milpround_cli.lp.highs import POLL_SECONDS, Settings, Solver
+from milpround_cli.lp.highs import POLL_SECONDS, Settings, Solver, lower_priority
 
-# Beside a busy thread of the usual priority, this leaves it a twentieth of the core.
-_NICENESS = 13
 _EXIT_SECONDS = 1.0
 
 
@@ -55,11 +50,9 @@ class PausedSolver(Solver):
             pass
 
     def give_way(self) -> None:
-        """If it has not reached its pause, let it go on at a low priority. Only Linux has one for each thread."""
-        thread = self._thread
-        if sys.platform == "linux" and thread is not None and thread.native_id and not self._is_paused.is_set():
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, thread.native_id, os.getpriority(os.PRIO_PROCESS, 0) + _NICENESS)
+        """If it has not reached its pause, let it go on at a low priority."""
+        if self._thread is not None and not self._is_paused.is_set():
+            lower_priority(self._thread)
 
     def close(self) -> None:
         self.give_way()

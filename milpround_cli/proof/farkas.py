@@ -115,6 +115,8 @@ class Rows:
         return None
 
     def exact_refutation(self, multipliers: Sparse, *, is_needed: bool = False) -> Sum | None:
+        if self.deadline.expired():
+            return None
         whole = whole_multiple(multipliers)
         excess, sums = self._exact_excess(whole)
         if excess is None or excess <= 0 or any(number.bit_length() > 3 * MAX_DIGITS for number in whole.values()):
@@ -203,7 +205,7 @@ class Rows:
                         if column in new:
                             new[column][row] = value
                 equations |= new
-                if (solution := cancelling(equations.values(), rough, effort)) is None:
+                if (solution := cancelling(equations.values(), rough, effort)) is None or self.deadline.expired():
                     return None
                 whole = whole_multiple(solution)
                 wrong = [row for row, value in whole.items() if self._exact_side(row, value > 0) is None]
