@@ -14,7 +14,7 @@ STUCK = """
 import os, time
 from milpround_cli.cli.running import batch, signals
 from milpround_cli.core import output
-signals.LAST_RESORT_SECONDS, batch._LAST_ANSWER_SECONDS = {patience}, 0.2
+signals._LAST_RESORT_SECONDS, batch._LAST_ANSWER_SHARE = {patience}, 0.002
 def stuck(file, name):
     open("stuck", "w").write(str(os.getpid()))
     {stall}

@@ -1,10 +1,12 @@
 """Runs tasks on worker processes as they arrive, and prints their reports in the order of the input."""
 
+import os
 import threading
 import time
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 
 from milpround_cli.cli.reporting import terminal
@@ -23,8 +25,10 @@ from milpround_cli.formats.reports import Report
 
 # Reports that wait behind a slow model are all the memory that a batch holds.
 _WAITING_PER_JOB = 64
-# After a signal, workers answer within a second unless they have a huge solution to write.
-_LAST_ANSWER_SECONDS = 3.0
+# After a signal, workers answer within a second unless they have a huge result to write. They get this share of the
+# run's patience, which follows their models' files, since only a worker reads its model.
+_LAST_ANSWER_SHARE = 0.6
+_BYTES_PER_ITEM = 15
 _NAMES_SHOWN = 8
 
 INTERRUPTED = "the batch was interrupted before every model had its turn"
@@ -62,7 +66,7 @@ class Batch:
                 self._wait()
             for worker, _ in self._busy.values():
                 worker.interrupt()
-            while self._busy and time.monotonic() < signals.arrival() + _LAST_ANSWER_SECONDS:
+            while self._busy and time.monotonic() < signals.arrival() + _LAST_ANSWER_SHARE * signals.patience():
                 self._wait()
             for entry in self._entries:
                 if entry.report is not None:
@@ -76,7 +80,7 @@ class Batch:
         names = [entry.job.task.name for _, entry in self._busy.values() if entry.job is not None]
         return (
             f"the batch was interrupted, and the work on {some(names, _NAMES_SHOWN)} was ended by force and has no "
-            f"report, since it had not stopped {_LAST_ANSWER_SECONDS:g} s after the signal"
+            f"report, since it had not stopped {_LAST_ANSWER_SHARE * signals.patience():.0f} s after the signal"
         )
 
     def _begin_all(self, tasks: Iterator[Task[Any]]) -> bool:
@@ -114,6 +118,9 @@ class Batch:
             entry.close(job.report())
         else:
             task.threads = self._threads
+            with suppress(OSError):
+                size = os.path.getsize(task.location) if task.location else len(task.content or "")
+                signals.make_room_for(size // _BYTES_PER_ITEM)
             if self._arguments.jobs == 1 and self._has_live_line:
                 task.progress_label = f"model {self._printer.statuses.total() + 1}  "
                 # This process draws first, so that it erases the line whatever becomes of the worker.

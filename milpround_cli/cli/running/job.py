@@ -216,6 +216,7 @@ class Job(Generic[CommandLine]):
             task.content = task.recorder.content()
         self.model = model
         matrix = model.matrix
+        signals.make_room_for(matrix.row_count + matrix.column_count + len(model.logic))
         self.log(f"read       {matrix.row_count:,} rows, {matrix.column_count:,} columns, {matrix.nonzeros:,} nonzeros")
         return model
 

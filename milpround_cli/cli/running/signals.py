@@ -13,16 +13,15 @@ from milpround_cli.core.output import remove_drafts
 from milpround_cli.formats.reports import UNDECIDED
 
 # Output that nobody reads can hold a run this long after a signal.
-LAST_RESORT_SECONDS = 5
+_LAST_RESORT_SECONDS = 5
+# The result of a huge model gets this long for each row and column, if that is more.
+_SECONDS_PER_ITEM = 2e-5
 _LAST_WORDS_SECONDS = 1
-_LAST_WORDS = (
-    f"milpround: error: the run was ended by force, since it had not stopped {LAST_RESORT_SECONDS} s after a signal. "
-    "What it printed may be cut off; each file is whole or unchanged\n"
-)
 
 interrupt = threading.Event()
 _arrivals: list[float] = []
 _is_worker = False
+_most_items = 0
 
 
 class Alarm(threading.Event):
@@ -53,12 +52,23 @@ def arrival() -> float:
     return _arrivals[0] if _arrivals else float("inf")
 
 
+def make_room_for(items: int) -> None:
+    """Note that a model of so many rows and columns may have a result to write."""
+    global _most_items
+    _most_items = max(_most_items, items)
+
+
+def patience() -> int:
+    """The seconds after a signal at which the run is ended by force."""
+    return max(_LAST_RESORT_SECONDS, round(_SECONDS_PER_ITEM * _most_items))
+
+
 def _stop(number: int, frame: FrameType | None) -> None:
     _arrivals.append(time.monotonic())
     # A handler can interrupt a handler, and the event's lock is not reentrant.
     if len(_arrivals) == 1:
         interrupt.set()
-        _call_after(LAST_RESORT_SECONDS, _end_by_force)
+        _call_after(patience(), _end_by_force)
 
 
 def _call_after(seconds: int, action: Callable[[], object]) -> None:
@@ -76,7 +86,11 @@ def _end_by_force() -> None:
     _call_after(_LAST_WORDS_SECONDS, lambda: os._exit(UNDECIDED))
     remove_drafts()
     if not _is_worker:
+        message = (
+            f"milpround: error: the run was ended by force, since it had not stopped {patience()} s after a signal. "
+            "What it printed may be cut off; each file is whole or unchanged\n"
+        )
         with suppress(OSError):
             # The stream's own lock may be held by the write that this has interrupted.
-            os.write(2, ("\n" * os.isatty(2) + _LAST_WORDS).encode())
+            os.write(2, ("\n" * os.isatty(2) + message).encode())
     os._exit(UNDECIDED)

@@ -97,7 +97,7 @@ def _cause_of_death(exit_code: int | None) -> str:
     if exit_code is not None and exit_code < 0:
         return f"its worker crashed ({signal.strsignal(-exit_code)})"
     if exit_code == UNDECIDED:
-        return f"its worker was ended by force, since it had not stopped {signals.LAST_RESORT_SECONDS} s after a signal"
+        return "its worker was ended by force, since a signal had not stopped it in time"
     return "its worker ended without an answer"
 
 
