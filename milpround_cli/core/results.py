@@ -18,7 +18,8 @@ Proof = Literal[
     "improving_ray",
     "divisibility",
     "branch_and_bound",
-    "highs",  # HiGHS's word, the only one that is not certified
+    "highs",  # HiGHS's word, which is not certified
+    "unchecked_search",  # only from `explain`, and not certified either: a search in floats has run out of cases
 ]
 
 

@@ -5,9 +5,11 @@ import math
 import re
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Decimal
+from itertools import chain
 
 import numpy as np
 
+from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.explain.elastic import Limits
 from milpround_cli.explain.names import unwrapped
@@ -17,6 +19,8 @@ from milpround_cli.explain.results import Change, Repair
 _DIGITS = 6
 # A limit this close to a short decimal, relative to its size, is that decimal but for rounding errors.
 _NOISE = 1e-10
+# A repair of up to this many changes is worked out even if the time is up.
+_QUICK_CHANGES = 1000
 
 
 def protected(limits: Limits, patterns: Sequence[str]) -> tuple[Mask, list[str]]:
@@ -31,11 +35,11 @@ def protected(limits: Limits, patterns: Sequence[str]) -> tuple[Mask, list[str]]
         is_kept |= is_match[: limits.half]
         if not is_match.any():
             unused.append(pattern)
-    for constraint in model.logic:
+    if model.logic:
         from milpround_cli.core.logic import Semi, binaries
 
-        columns = constraint.columns if isinstance(constraint, Semi) else binaries(constraint)
-        is_kept[[limits.system.row_count + column for column in columns]] = True
+        fixed = (one.columns if isinstance(one, Semi) else binaries(one) for one in model.logic)
+        is_kept[[limits.system.row_count + column for columns in fixed for column in columns]] = True
     return np.tile(is_kept, 2), unused
 
 
@@ -44,7 +48,7 @@ def _matching(pattern: str, names: Sequence[str]) -> Mask:
     return np.array([bool(matches(name) or matches(unwrapped(name))) for name in names], dtype=bool)
 
 
-def verified_repair(limits: Limits, point: Floats, may_move: Mask) -> Repair | None:
+def verified_repair(limits: Limits, point: Floats, may_move: Mask, deadline: Deadline) -> Repair | None:
     """None unless the point passes once the limits that it misses have moved."""
     moved = np.flatnonzero(limits.sizes(point))
     if not may_move[moved].all():
@@ -52,7 +56,9 @@ def verified_repair(limits: Limits, point: Floats, may_move: Mask) -> Repair | N
     reached, slack = limits.reached(point), float(limits.system.tolerance)
     for allowance in (_NOISE, -_NOISE):
         values, changes = limits.values.copy(), []
-        for limit in moved.tolist():
+        for count, limit in enumerate(moved.tolist()):
+            if count > _QUICK_CHANGES:
+                deadline.require_time()
             twin = (limit + limits.half) % len(values)
             old, value, is_equality = float(values[limit]), float(reached[limit]), values[limit] == limits.values[twin]
             noise = min(_NOISE * max(abs(value), abs(old)), slack / 4)
@@ -65,7 +71,7 @@ def verified_repair(limits: Limits, point: Floats, may_move: Mask) -> Repair | N
             changes.append(_change(limits, limit, is_equality, new))
         if limits.system.with_limits(**limits.split(values)).verdict(point).status == "feasible":
             total = float(np.sum(np.abs(values[moved] - limits.values[moved]) / limits.scales[moved]))
-            return Repair("repaired", tuple(changes), total, point)
+            return Repair("repaired", tuple(changes), total, point, certified=True)
     return None
 
 
@@ -79,7 +85,7 @@ def _change(limits: Limits, limit: int, is_equality: bool, new: float) -> Change
 
 
 def _shortest(value: float, noise: float) -> float:
-    roundings = (0.0, *(float(f"{value:.{digits}g}") for digits in range(1, 18)))
+    roundings = chain([0.0], (float(f"{value:.{digits}g}") for digits in range(1, 18)))
     return next(rounded for rounded in roundings if abs(rounded - value) <= noise)
 
 

@@ -3,7 +3,6 @@
 A limit is a side of a row or a bound of a column. The lower ones of all rows and columns come first, then the upper.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,6 +11,8 @@ import numpy as np
 from milpround_cli.core.model import Decimals, Model
 from milpround_cli.core.sparse import Compressed, Floats, Indices, Mask, Matrix
 from milpround_cli.explain.system import System
+from milpround_cli.formats.text._names import numbered
+from milpround_cli.formats.text.names import Names
 
 # A column's sign and a binary's range say what it is, and are seldom the mistake. Changing one counts this many times.
 _DOMAIN_CHARGE = 2.0
@@ -143,11 +144,7 @@ class Elastic:
             lower=np.concatenate([parts["lower"], np.zeros(count)]),
             upper=np.concatenate([parts["upper"], np.full(count, np.inf)]),
             is_integer=np.concatenate([model.is_integer, np.zeros(count, dtype=bool)]),
-            row_names=list(_numbered("r", row_count + len(bounds))),
-            column_names=list(_numbered("c", self.column_count + count)),
+            row_names=Names(numbered([("r", row_count + len(bounds))], 0)),
+            column_names=Names(numbered([("c", self.column_count + count)], 0)),
             decimals=Decimals(),
         )
-
-
-def _numbered(prefix: str, count: int) -> Iterator[str]:
-    return (f"{prefix}{number}" for number in range(count))

@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from itertools import groupby
+from itertools import pairwise
+from operator import itemgetter
+from typing import NamedTuple
 
 # Pyomo wraps the name of a row, so an underscore may follow the bracket.
 _BRACKETED = re.compile(r"([^\[({]+[\[({])(.+)([\])}]_?)", re.DOTALL)
@@ -15,8 +17,17 @@ _INDICES_SHOWN = 6
 _LONGEST_NUMBER = 18
 
 
+class Family(NamedTuple):
+    before: str
+    after: str
+    names: list[str]
+    indices: list[str]
+
+
 def _split(name: str) -> tuple[str, str, str]:
     """What stands before the indices, the indices, and what follows them."""
+    if (letters := name.rstrip("0123456789")).isalpha():  # the commonest kinds need no pattern
+        return letters, name[len(letters) :], ""
     match = _BRACKETED.fullmatch(name) or _NUMBERED.fullmatch(name) or _UNDERSCORED.fullmatch(name)
     return (name, "", "") if match is None else (match[1], match[2], match[3])
 
@@ -32,26 +43,29 @@ def stem(name: str) -> str:
     return f"{before}{'*' * bool(indices)}{after}"
 
 
-def families(names: Iterable[str]) -> list[list[str]]:
+def families(names: Iterable[str]) -> list[Family]:
     """In the order of their first members."""
-    by_stem: dict[str, list[str]] = {}
+    by_stem: dict[tuple[str, str, bool], Family] = {}
     for name in names:
-        by_stem.setdefault(stem(name), []).append(name)
+        before, indices, after = _split(name)
+        if (family := by_stem.get(key := (before, after, not indices))) is None:
+            family = by_stem[key] = Family(before, after, [], [])
+        family.names.append(name)
+        family.indices.append(indices)
     return list(by_stem.values())
 
 
-def label(family: Sequence[str]) -> str:
+def label(family: Family) -> str:
     """One name for all, such as demand[1..24], flow(north_{1..3}) or R{2,5..9}."""
-    if len(family) == 1:
-        return family[0]
-    before, _, after = _split(family[0])
-    indices = [_split(name)[1] for name in family]
-    parts = [_SEPARATOR.split(index) for index in indices]
-    if len({len(one) for one in parts}) == 1 and len(parts[0]) > 1:
-        axes = [list(dict.fromkeys(axis)) for axis in zip(*parts, strict=True)]
+    before, after, names, indices = family
+    if len(names) == 1:
+        return names[0]
+    parts = list(map(_SEPARATOR.split, indices)) if _SEPARATOR.search(indices[0]) else []
+    if len(set(map(len, parts))) == 1:
+        axes = [list(dict.fromkeys(map(itemgetter(place), parts))) for place in range(len(parts[0]))]
         if len(set(indices)) == math.prod(map(len, axes)):
             return before + "".join(axis[0] if len(axis) == 1 else f"{{{_listed(axis)}}}" for axis in axes) + after
-    listed = _listed(indices, "; " if any("," in index for index in indices) else ",")
+    listed = _listed(indices, "; " if "," in "".join(indices) else ",")
     return f"{before}{listed}{after}" if before[-1] in "[({" else f"{before}{{{listed}}}{after}"
 
 
@@ -60,11 +74,13 @@ def labels(names: Iterable[str]) -> list[str]:
 
 
 def _listed(indices: Sequence[str], separator: str = ",") -> str:
-    if not all(index.isascii() and index.isdecimal() and len(index) < _LONGEST_NUMBER for index in indices):
+    letters = "".join(indices)
+    if not (letters.isascii() and letters.isdecimal() and all(indices) and max(map(len, indices)) < _LONGEST_NUMBER):
         runs = list(indices)
     else:
-        runs = []
-        for _, pairs in groupby(enumerate(sorted(indices, key=int)), lambda pair: int(pair[1]) - pair[0]):
-            run = [index for _, index in pairs]
-            runs += [f"{run[0]}..{run[-1]}"] if len(run) > 2 else run
+        runs, ordered = [], sorted(indices, key=int)
+        numbers = list(map(int, ordered))
+        starts = [place for place in range(1, len(numbers)) if numbers[place] != numbers[place - 1] + 1]
+        for start, end in pairwise([0, *starts, len(numbers)]):
+            runs += [f"{ordered[start]}..{ordered[end - 1]}"] if end - start > 2 else ordered[start:end]
     return separator.join(runs if len(runs) <= _INDICES_SHOWN else [*runs[: _INDICES_SHOWN - 2], "...", runs[-1]])

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from weakref import WeakSet
 
 import numpy as np
 
@@ -56,6 +57,9 @@ class Witness:
 Answer = Witness | Refutation | None
 _Way = Callable[[Mask, int, Deadline], Answer]
 
+# The check of a long sum may not fit into the time that is left when its verdict is asked for again.
+_checked_sums: "WeakSet[Refutation]" = WeakSet()
+
 
 def solve_options(options: ExplainOptions) -> SolveOptions:
     return SolveOptions(
@@ -80,6 +84,7 @@ class Oracle:
         self._turns: Counter[str] = Counter()
         self.anchor: Floats | None = None  # a point that misses one row, and that by little
         self._options = options
+        self._wants_proof = options.certified or not system.suits_floats
         self._cost = system.budget[1] if cost is None and system.budget and not system.is_linear_program else cost
         self._guide: Floats | None = None  # the relaxation's point in the current test
 
@@ -113,7 +118,7 @@ class Oracle:
             return cheap, []
         cheap += [self._rins] * (self.anchor is not None)
         sure: list[_Way] = [self._prove]
-        if not self._options.certified:
+        if not self._wants_proof:
             cheap, sure = [*cheap, self._prove], [self._branch_and_cut]
         return cheap, sure + [self._solve] * (effort > 1)
 
@@ -137,7 +142,7 @@ class Oracle:
     def _relax(self, kept: Mask, effort: int, deadline: Deadline) -> Answer:
         answer = self.relaxation.test(kept, deadline)
         if isinstance(answer, Refutation):
-            is_trusted = not self._options.certified or is_certified(answer, deadline)
+            is_trusted = not self._wants_proof or is_certified(answer, deadline)
             return answer if is_trusted else None
         self._guide = answer
         return self._witness(answer, kept)
@@ -191,19 +196,19 @@ class Oracle:
         return self._witness(point, kept)
 
     def _dive(self, kept: Mask, effort: int, deadline: Deadline) -> Answer:
-        """Fix, propagate and learn. Where floats are exact, running out of cases is a proof."""
+        """Fix, propagate and learn. It may run out of cases, but nothing checks what it learns."""
         problem = without_rows(self.system.widened, kept)
         diver = Diver(problem)
         diver.plan(None, self.hint if self._guide is None else self._guide, Memory.LATEST)
-        work = self._work(_DIVE_WORK_PER_NONZERO, effort if self._is_exact else 0)
+        may_refute = self._is_exact and not self._wants_proof
+        work = self._work(_DIVE_WORK_PER_NONZERO, effort if may_refute else 0)
         while not diver.is_empty and diver.work < work and not deadline.expired():
             if diver.dive(min(20 * _LEAST_WORK, work - diver.work)):
                 lower, upper = diver.box()
                 return self._completed(np.clip(self.hint, lower, upper), kept, deadline)
         if diver.is_empty and implied_box(problem, deadline, integers=True).is_empty:
             return Refutation(self.system.select(kept), "propagation")
-        is_proof = diver.is_empty and self._is_exact and not self._options.certificate
-        return Refutation(self.system.select(kept), "branch_and_bound") if is_proof else None
+        return Refutation(self.system.select(kept), "unchecked_search") if diver.is_empty and may_refute else None
 
     @cached_property
     def _is_exact(self) -> bool:
@@ -232,7 +237,7 @@ class Oracle:
     def _prove(self, kept: Mask, effort: int, deadline: Deadline) -> Answer:
         """Our own tree. Unlike HiGHS it says which rows it has used, so one proof can drop many."""
         part, options = self._part(kept), replace(self._options, certified=True)
-        seconds = self._seconds(effort) * (1.0 if self._options.certified else 0.5)
+        seconds = self._seconds(effort) * (1.0 if self._wants_proof else 0.5)
         return self._lifted(proved(part, options, within(deadline, seconds)), part, kept)
 
     def _solve(self, kept: Mask, effort: int, deadline: Deadline) -> Answer:
@@ -256,8 +261,12 @@ def is_certified(refutation: Refutation, deadline: Deadline) -> bool:
 
     system = refutation.system
     if refutation.multipliers is None:
-        return refutation.proof != "highs"
-    return refutes(system.model, refutation.multipliers, float(system.tolerance), deadline)
+        return not refutation.is_mere_word
+    if refutation not in _checked_sums and refutes(
+        system.model, refutation.multipliers, float(system.tolerance), deadline
+    ):
+        _checked_sums.add(refutation)
+    return refutation in _checked_sums
 
 
 def decided(system: System, options: ExplainOptions, deadline: Deadline) -> Floats | Refutation | None:
@@ -280,4 +289,5 @@ def _answer(system: System, result: SolveResult) -> Floats | Refutation | None:
     if result.proof_rows and not system.model.logic:
         names = set(result.proof_rows)
         system = system.select(np.array([name in names for name in system.model.row_names]))
-    return Refutation(system.with_cost(np.zeros(len(system.columns))), result.proof, certificate=result.certificate)
+    proof = result.proof if result.certified else "highs"
+    return Refutation(system.with_cost(np.zeros(len(system.columns))), proof, certificate=result.certificate)

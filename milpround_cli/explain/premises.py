@@ -38,7 +38,7 @@ def with_fewest_premises(conflict: Refutation, options: ExplainOptions, deadline
         kept = in_sum if excess(_with_only(system, in_sum), conflict.multipliers) > 0 else kept
     conflict = replace(conflict, system=_with_only(system, kept))
     # A certified conflict stays so.
-    options = replace(options, certified=options.certified or conflict.proof != "highs")
+    options = replace(options, certified=options.certified or not conflict.is_mere_word)
     undecided = 0
 
     def try_without(premises: Mask) -> None:
@@ -50,6 +50,8 @@ def with_fewest_premises(conflict: Refutation, options: ExplainOptions, deadline
             if isinstance(answer, Refutation):
                 conflict, kept = answer, kept & ~premises
 
+    if deadline.expired():
+        return conflict
     is_optional = ~_essential(system)
     if np.count_nonzero(kept & is_optional) > _MOST_SINGLES:
         for group in _groups(system, kept & is_optional):
@@ -72,6 +74,8 @@ def _as_one_sum(conflict: Refutation, deadline: Deadline) -> Refutation | None:
     if relaxed.size == 1:
         found = refutation_by_sum(relaxed, np.ones(1)) or refutation_by_sum(relaxed, -np.ones(1))
     elif conflict.multipliers is None or not conflict.system.is_linear_program:
+        if deadline.expired():
+            return None
         found = Relaxation(relaxed).test(relaxed.everything(), deadline)
     if not isinstance(found, Refutation) or found.multipliers is None:
         return None
@@ -112,13 +116,12 @@ def _locked(system: System) -> Mask:
 def _essential(system: System) -> Mask:
     """The premises without which a logical constraint has no meaning."""
     essential = np.zeros((3, len(system.columns)), dtype=bool)
-    for constraint in system.model.logic:
+    if logic := system.model.logic:
         from milpround_cli.core.logic import Semi, binaries, integers
 
-        essential[:, list(binaries(constraint))] = True
-        essential[_INTEGER, list(integers(constraint))] = True
-        if isinstance(constraint, Semi):
-            essential[[_LOWER, _UPPER], constraint.column] = True
+        essential[:, [column for one in logic for column in binaries(one)]] = True
+        essential[_INTEGER, [column for one in logic for column in integers(one)]] = True
+        essential[_LOWER : _UPPER + 1, [one.column for one in logic if isinstance(one, Semi)]] = True
     return essential
 
 

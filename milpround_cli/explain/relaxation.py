@@ -25,7 +25,7 @@ class Relaxation:
     def __init__(self, system: System, cost: Floats | None = None) -> None:
         self.system = system
         self._problem = system.problem if cost is None else replace(system.problem, cost=cost)
-        self._solver = Solver(self._problem, WARM, inline=system.nonzeros <= SMALL)
+        self._solver = Solver(self._problem, WARM, inline=max(system.nonzeros, len(system.columns)) <= SMALL)
         self._spends_tolerance = False
 
     def test(self, kept: Mask, deadline: Deadline) -> Floats | Refutation | None:

@@ -45,9 +45,11 @@ class Repairing:
         self._may_move = limits.is_finite & ~is_protected
         self._sizes = np.zeros(len(is_protected))
         self._price = math.inf
+        self._deadline = Deadline()
         self._polish_seconds = _POLISH_SECONDS + _POLISH_SECONDS_PER_NONZERO * limits.system.nonzeros
 
     def run(self, conflict: Refutation, deadline: Deadline) -> None:
+        self._deadline = deadline
         is_small = self._limits.system.nonzeros <= LARGE
         chosen = self._sparse_choice(self._limits, deadline.share(0.4), integers=False) if is_small else None
         if self.best is None:
@@ -65,7 +67,9 @@ class Repairing:
             point = self._limits.system.model.problem.rounded(point[: len(self._limits.system.columns)])
             sizes = self._limits.sizes(point)
             price = self._limits.price(sizes)
-            if price < self._price - _BETTER and (repair := verified_repair(self._limits, point, self._may_move)):
+            if price >= self._price - _BETTER:
+                return
+            if repair := verified_repair(self._limits, point, self._may_move, self._deadline):
                 self.best, self._sizes, self._price = repair, sizes, price
                 self._on_better(repair)
 
@@ -77,6 +81,8 @@ class Repairing:
         rows, columns = ~relaxed.everything(), np.zeros(len(whole.columns), dtype=bool)
         answer = locate(relaxed, self._options, deadline) if base.any() else conflict
         while isinstance(answer, Refutation):
+            if deadline.whole.expired():
+                return
             rows |= relaxed.constraints_in(answer.system)
             columns[whole.places_of(answer.system)] = True
             known = Limits(relaxed.select(rows, columns))
@@ -98,6 +104,8 @@ class Repairing:
 
     def _sparse_choice(self, part: Limits, deadline: Deadline, *, integers: bool) -> Mask | None:
         """Few limits of the whole model whose moving gives a part of it a point, or gives its relaxation one."""
+        if deadline.expired():
+            return None
         places = self._limits.places_of(part)
         elastic = Elastic(part, self._may_move[places])
         is_lp = part.system.is_linear_program or not integers
@@ -126,6 +134,8 @@ class Repairing:
     def _try_others(self, conflict: Refutation, deadline: Deadline) -> None:
         """Do without a change, mend the conflict by another of its limits, or let every limit move again."""
         for limit in np.flatnonzero(self._sizes)[np.argsort(self._sizes[self._sizes > 0])]:
+            if deadline.expired():
+                return
             if self._sizes[limit] and np.count_nonzero(self._sizes) > 1:
                 self._polish((self._sizes > 0) & (np.arange(len(self._sizes)) != limit), deadline.share(0.5))
         part = Limits(conflict.system)

@@ -1,5 +1,6 @@
 """What a caller of `explain` may choose, and what it returns."""
 
+import dataclasses
 from typing import Literal
 
 from milpround_cli.core.model import Model
@@ -24,14 +25,15 @@ class ExplainOptions:
     threads: int = 1
 
 
-@dataclass(frozen=True)
+# A conflict can have 100,000 of these two, which the standard decorator makes much more quickly.
+@dataclasses.dataclass(frozen=True)
 class Bound:
     column: str
     side: Literal["lower", "upper"]
     value: float
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Constraint:
     """A member of a conflict as the modeller wrote it. A long row is shortened."""
 
@@ -85,6 +87,7 @@ class Repair:
     total: float | None = None  # the sum of the changes' relative sizes
     point: Floats | None = None  # it has passed the verifier on the changed model
     blocked_by: Conflict | None = None  # among what may not change
+    certified: bool = False  # the point was verified, or the proof of `blocked_by` was checked
 
 
 @dataclass(frozen=True)

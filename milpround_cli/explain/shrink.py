@@ -53,10 +53,11 @@ class Shrinking:
             self._on_smaller(found)
 
     def _seek_sums(self, deadline: Deadline) -> None:
-        region, first = self._surroundings(), self.conflict
+        first = self.conflict
+        if deadline.expired() or first.is_mere_word or first.proof == "branch_and_bound":
+            return
+        region = self._surroundings()
         if first.multipliers is None:
-            if first.proof in ("highs", "branch_and_bound"):
-                return
             found = Relaxation(region).test(region.everything(), deadline)
             if not isinstance(found, Refutation):
                 return

@@ -1,6 +1,6 @@
 """Some constraints of a model, with the columns that they use. Logical constraints are numbered after the rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -13,9 +13,13 @@ from milpround_cli.core.records import dataclass
 from milpround_cli.core.results import Proof
 from milpround_cli.core.sparse import Floats, Indices, Mask, Matrix
 from milpround_cli.formats.solutions.points import solution_from_point
+from milpround_cli.formats.text.decimals import Listed
 from milpround_cli.proof.lagrangian import EPSILON
 from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.verify import Verdict, verify
+
+# Beyond this, a coefficient times HiGHS's own tolerances is not small.
+_LARGEST_ENTRY = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +96,11 @@ class System:
         row = int(np.argmax((1 + self.row_lengths) * np.abs(signs)))
         return row, self.model.matrix.transposed_times(np.where(np.arange(self.row_count) == row, signs, 0.0))
 
+    @cached_property
+    def suits_floats(self) -> bool:
+        """Whether a verdict that was reached within tolerances is worth going on with."""
+        return bool(np.all(self.magnitudes.by_column.values <= _LARGEST_ENTRY))
+
     def everything(self) -> Mask:
         return np.ones(self.size, dtype=bool)
 
@@ -152,11 +161,7 @@ class System:
         """With other `row_lower`, `row_upper`, `lower` or `upper`."""
         model = self.model
         decimals: dict[str, Any] = {
-            name: {
-                place: number
-                for place, number in getattr(model.decimals, name).items()
-                if values[place] == getattr(model, name)[place]
-            }
+            name: _only_where(getattr(model.decimals, name), values == getattr(model, name))
             for name, values in limits.items()
         }
         changes: dict[str, Any] = {**limits, "decimals": replace(model.decimals, **decimals)}
@@ -231,6 +236,11 @@ class _ChosenNames(Sequence[str]):
             return [self._names[place] for place in self._places[index].tolist()]
         return self._names[int(self._places[index])]
 
+    def __iter__(self) -> Iterator[str]:
+        if 2 * len(self) < len(self._names):
+            return iter(self[:])
+        return map(list(self._names).__getitem__, self._places.tolist())
+
 
 def _chosen_decimals(model: Model, rows: Mask, columns: Mask) -> Decimals:
     decimals, matrix = model.decimals, model.matrix
@@ -244,10 +254,19 @@ def _chosen_decimals(model: Model, rows: Mask, columns: Mask) -> Decimals:
     )
 
 
-def _chosen(numbers: Mapping[int, Fraction], is_chosen: Mask) -> dict[int, Fraction]:
+def _chosen(numbers: Mapping[int, Fraction], is_chosen: Mask) -> Mapping[int, Fraction]:
     if not numbers:
         return {}
-    return {new: numbers[old] for new, old in enumerate(np.flatnonzero(is_chosen).tolist()) if old in numbers}
+    listed = Listed.of(numbers)
+    places = np.flatnonzero(is_chosen[: len(listed.mantissas)])
+    return Listed(listed.mantissas[places], listed.exponents[places], listed.long)
+
+
+def _only_where(numbers: Mapping[int, Fraction], is_kept: Mask) -> Mapping[int, Fraction]:
+    if not numbers:
+        return {}
+    listed = Listed.of(numbers)
+    return Listed(listed.mantissas * is_kept[: len(listed.mantissas)], listed.exponents, listed.long)
 
 
 @dataclass(frozen=True, eq=False)
@@ -261,3 +280,8 @@ class Refutation:
     proof: Proof
     multipliers: Floats | None = None
     certificate: str | None = None
+
+    @property
+    def is_mere_word(self) -> bool:
+        """Whether it rests on a search in floats, which leaves nothing to check."""
+        return self.proof in ("highs", "unchecked_search")

@@ -2,6 +2,10 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import repeat
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +17,7 @@ from milpround_cli.explain.system import Refutation
 
 _TERMS_SHOWN = 5
 _LOGIC_LETTERS = 200
+_SIDES: tuple[Literal["lower", "upper"], ...] = ("lower", "upper")
 
 
 def described(refutation: Refutation, is_irreducible: bool) -> Conflict:
@@ -23,17 +28,9 @@ def described(refutation: Refutation, is_irreducible: bool) -> Conflict:
     # The bounds of such a column only span what its own constraint says.
     has_bounds[[one.columns[0] for one in model.logic if one.kind.startswith("semi")]] = False
     weights, total = _sum(refutation, names)
-    constraints = [
-        Constraint(name, "row", _row_text(model, row, names), None if weights is None else abs(float(weights[row])))
-        for row, name in enumerate(model.row_names)
-    ]
-    for one in model.logic:
-        from milpround_cli.formats.models.logic_text import constraint_text
-
-        text = constraint_text(one, names)
-        half = _LOGIC_LETTERS // 2
-        text = text if len(text) <= _LOGIC_LETTERS else f"{text[:half]} ... {text[-half:]}"
-        constraints.append(Constraint(one.name, one.kind, text))
+    sizes = repeat(None) if weights is None else np.abs(weights).tolist()
+    constraints = list(map(Constraint, model.row_names, repeat("row"), _row_texts(model, names), sizes))
+    constraints += _logical_constraints(model, names) if model.logic else []
     return Conflict(
         rows=tuple(constraint.name for constraint in constraints),
         bounds=_bounds(model, names, has_bounds, has_bounds),
@@ -44,18 +41,26 @@ def described(refutation: Refutation, is_irreducible: bool) -> Conflict:
     )
 
 
+def _logical_constraints(model: Model, names: list[str]) -> Iterator[Constraint]:
+    from milpround_cli.formats.models.logic_text import constraint_text
+
+    half = _LOGIC_LETTERS // 2
+    for one in model.logic:
+        text = constraint_text(one, names)
+        text = text if len(text) <= _LOGIC_LETTERS else f"{text[:half]} ... {text[-half:]}"
+        yield Constraint(one.name, one.kind, text, None)
+
+
+@lru_cache(maxsize=1024)
 def number(value: float) -> str:
     return f"{value + 0.0:.12g}"
 
 
 def _bounds(model: Model, names: list[str], is_lower: Mask, is_upper: Mask) -> tuple[Bound, ...]:
     is_named = np.column_stack([is_lower & np.isfinite(model.lower), is_upper & np.isfinite(model.upper)])
-    return tuple(
-        Bound(names[column], "upper", float(model.upper[column]))
-        if side
-        else Bound(names[column], "lower", float(model.lower[column]))
-        for column, side in np.argwhere(is_named).tolist()
-    )
+    columns, sides = (places.tolist() for places in np.nonzero(is_named))
+    values = np.column_stack([model.lower, model.upper])[is_named].tolist()
+    return tuple(map(Bound, [names[column] for column in columns], [_SIDES[side] for side in sides], values))
 
 
 def _sum(refutation: Refutation, names: list[str]) -> tuple[Floats | None, Sum | None]:
@@ -76,12 +81,14 @@ def _sum(refutation: Refutation, names: list[str]) -> tuple[Floats | None, Sum |
         is_row, is_bound = sign * of_rows > 0, sign * of_bounds > 0
         rows = tuple(model.row_names[row] for row in np.flatnonzero(is_row).tolist())
         bounds = _bounds(model, names, is_bound & (coefficients > 0), is_bound & (coefficients < 0))
-        return float(number(abs(math.fsum([*of_rows[is_row], *of_bounds[is_bound]])))), Terms(rows, bounds)
+        return float(number(abs(math.fsum(of_rows[is_row].tolist() + of_bounds[is_bound].tolist())))), Terms(
+            rows, bounds
+        )
 
     (needed, needing), (allowed, allowing) = part(-1), part(1)
     if not allowed < needed < math.inf:
         return None, None
-    return np.array([float(number(weight)) for weight in weights]), Sum(needed, allowed, needing, allowing)
+    return np.array([float(number(weight)) for weight in weights.tolist()]), Sum(needed, allowed, needing, allowing)
 
 
 def _unit(multipliers: Floats, amounts: Floats) -> float:
@@ -89,24 +96,37 @@ def _unit(multipliers: Floats, amounts: Floats) -> float:
     order = np.argsort(amounts, kind="stable")
     order = order[amounts[order] != 0] if amounts.any() else order
     sizes = np.abs(multipliers[order]).tolist()
-    commonest = Counter(f"{size:.9g}" for size in sizes).most_common(1)[0][0]
+    counts: Counter[str] = Counter()
+    for size, count in Counter(sizes).items():
+        counts[f"{size:.9g}"] += count
+    commonest = counts.most_common(1)[0][0]
     return next(size for size in sizes if f"{size:.9g}" == commonest)
 
 
-def _row_text(model: Model, row: int, names: list[str]) -> str:
-    starts, columns, values = model.matrix.by_row
-    first, end = int(starts[row]), int(starts[row + 1])
+def _row_texts(model: Model, names: list[str]) -> Iterator[str]:
+    entries = model.matrix.by_row
+    lengths = entries.lengths()
+    # Of a long row, only the first two terms and the last are worded.
+    places = np.arange(len(entries.values)) - np.repeat(entries.starts[:-1], lengths)
+    length = np.repeat(lengths, lengths)
+    is_shown = (length <= _TERMS_SHOWN) | (places < 2) | (places == length - 1)
+    factors = map(_factor, entries.values[is_shown].tolist())
+    terms = [factor + names[column] for factor, column in zip(factors, entries.indices[is_shown].tolist(), strict=True)]
+    end = 0
+    for count, lower, upper in zip(lengths.tolist(), model.row_lower.tolist(), model.row_upper.tolist(), strict=True):
+        start, end = end, end + (count if count <= _TERMS_SHOWN else 3)
+        shown = terms[start:end]
+        if count > _TERMS_SHOWN:
+            shown.insert(2, f"+ ({count - 3:,} more)")
+        yield _compared(" ".join(shown).removeprefix("+ ") or "0", lower, upper)
 
-    def term(entry: int) -> str:
-        size = abs(float(values[entry]))
-        return f"{'-' if values[entry] < 0 else '+'} {'' if size == 1 else number(size) + ' '}{names[columns[entry]]}"
 
-    if end - first <= _TERMS_SHOWN:
-        terms = [term(entry) for entry in range(first, end)]
-    else:
-        terms = [term(first), term(first + 1), f"+ ({end - first - 3:,} more)", term(end - 1)]
-    text = " ".join(terms).removeprefix("+ ") or "0"
-    lower, upper = float(model.row_lower[row]), float(model.row_upper[row])
+@lru_cache(maxsize=1024)
+def _factor(value: float) -> str:
+    return f"{'-' if value < 0 else '+'} {'' if abs(value) == 1 else number(abs(value)) + ' '}"
+
+
+def _compared(text: str, lower: float, upper: float) -> str:
     if lower == upper:
         return f"{text} = {number(lower)}"
     if math.isinf(upper):

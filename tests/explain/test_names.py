@@ -27,5 +27,5 @@ def test_names_that_differ_only_in_their_indices_share_a_label(names, expected):
 
 @given(st.lists(st.text("a1²_,*[](){}\n", max_size=7), unique=True))
 def test_any_name_is_in_exactly_one_family(names):
-    assert sorted(name for family in families(names) for name in family) == sorted(names)
+    assert sorted(name for family in families(names) for name in family.names) == sorted(names)
     assert len(labels(names)) == len(families(names))

@@ -11,7 +11,7 @@ from milpround_cli.cli.running.session import run_on_inputs
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.output import has_suffix
-from milpround_cli.explain.results import ExplainOptions, ExplainResult, Repair
+from milpround_cli.explain.results import Conflict, ExplainOptions, ExplainResult, Repair, Terms
 from milpround_cli.explain.stages import Explanation
 from milpround_cli.formats.reports import Report, fields_of
 
@@ -48,6 +48,7 @@ class ExplainJob(Job[ExplainArguments]):
 
     def finish(self, fields: Report) -> Report:
         result: ExplainResult = fields.pop("result")
+        fields["conflict"] = _conflict_fields(result.conflict)
         fields |= {"objective": None, "solution": None, "repair": None, "conflict_file": None}
         if self.model is not None and result.point is not None:
             publisher = Publisher(None, True, self.arguments.tolerance)
@@ -74,11 +75,34 @@ class ExplainJob(Job[ExplainArguments]):
         return fields | {"conflict_file": path}
 
     def _fields(self, result: ExplainResult) -> Report:
-        return fields_of(result, without=("point", "repair", "certificate", "conflict_model")) | {"result": result}
+        """The conflict waits for `finish`, where it is turned into fields once however late the work is."""
+        without = ("point", "repair", "certificate", "conflict_model")
+        return fields_of(replace(result, conflict=None), without=without) | {"result": result}
 
     def _tell(self, news: str) -> None:
         self._news = news
         self.log(news)
+
+
+def _conflict_fields(conflict: Conflict | None) -> Report | None:
+    """Its long lists hold nothing but text and finite numbers, so they need no look at each item."""
+    if conflict is None:
+        return None
+    total = conflict.sum and fields_of(conflict.sum, without=("needing", "allowing")) | {
+        "needing": _term_fields(conflict.sum.needing),
+        "allowing": _term_fields(conflict.sum.allowing),
+    }
+    return {
+        **_term_fields(conflict),
+        "integers": list(conflict.integers),
+        "irreducible": conflict.irreducible,
+        "constraints": list(map(vars, conflict.constraints)),
+        "sum": total,
+    }
+
+
+def _term_fields(terms: Conflict | Terms) -> Report:
+    return {"rows": list(terms.rows), "bounds": list(map(vars, terms.bounds))}
 
 
 def _repair_fields(model: Model, repair: Repair) -> Report:
@@ -89,7 +113,8 @@ def _repair_fields(model: Model, repair: Repair) -> Report:
     point, names = repair.point, model.column_names
     # A float is written as its shortest decimal, which is the number that the verifier has judged.
     solution = None if point is None else {names[at]: float(point[at]) for at in point.nonzero()[0].tolist()}
-    return fields_of(repair, without=("point",)) | {"changes": changes, "solution": solution}
+    own = {"changes": changes, "blocked_by": _conflict_fields(repair.blocked_by), "solution": solution}
+    return fields_of(replace(repair, changes=(), blocked_by=None), without=("point",)) | own
 
 
 def run(arguments: ExplainArguments, start: float) -> int:

@@ -17,7 +17,7 @@ class ExplainArguments(BatchArguments, DecidingArguments):
         path("FILE|DIR|-"),
         "Write the conflict as a model: MPS if the name ends in .mps, otherwise LP. A batch needs a folder.",
     )
-    repair: bool = switch("--repair", "Also find the least change to right-hand sides and bounds that gives a point.")
+    repair: bool = switch("--repair", "Also find a small change to right-hand sides and bounds that gives a point.")
     keep: list[str] = repeated(
         "--keep",
         restricted("PATTERN", "a name or a pattern", str, bool),

@@ -18,6 +18,7 @@ PROOFS = {
     "branch_and_bound": "a branch-and-bound tree in which every leaf was checked",
     "improving_ray": "a ray from the point improves it without end",
     "highs": "HiGHS's word, in floating point",
+    "unchecked_search": "a search in floating point ran out of cases, and nothing has checked its steps",
 }
 
 _NAMES_SHOWN = 8

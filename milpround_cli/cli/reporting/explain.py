@@ -48,7 +48,7 @@ def details(report: Report) -> tuple[Facts, list[str]]:
         return facts, ["There is nothing to explain: the model has a verified point. 'milpround solve' improves on it."]
     if conflict is None:
         return facts, ["Undecided: no point was found, and nothing proves that there is none."]
-    advice = _repair(repair) if repair else ["--repair finds the least change to sides and bounds that gives a point."]
+    advice = _repair(repair) if repair else ["--repair finds a small change to sides and bounds that gives a point."]
     return facts, [*_conflict(conflict), sentence(_certainty(report)), *advice, _naming_advice(conflict["rows"])]
 
 
@@ -98,7 +98,7 @@ def _constraint_lines(constraints: Sequence[Report]) -> list[str]:
     groups = families(by_name)
     entries: list[tuple[str, str]] = []
     for family in groups[:_FAMILIES_SHOWN]:
-        members = [constraint for name in family for constraint in by_name[name]]
+        members = [constraint for name in family.names for constraint in by_name[name]]
         if len(constraints) <= _ALL_SHOWN or len(members) <= 3:
             entries += [_entry(member) for member in members]
         else:
@@ -106,7 +106,7 @@ def _constraint_lines(constraints: Sequence[Report]) -> list[str]:
             entries += [_entry(members[0], "  "), _entry(members[-1], "  ")]
     width = max((len(name) for name, text in entries if text and len(name) <= _WIDEST_NAME), default=0)
     lines = [f"{name:{width}}  {text}" for name, text in entries]
-    if rest := sum(map(len, groups[_FAMILIES_SHOWN:])):
+    if rest := sum(len(family.names) for family in groups[_FAMILIES_SHOWN:]):
         lines.append(f"and {rest:,} more; -o FILE.lp writes them all")
     return lines
 
@@ -119,13 +119,19 @@ def _entry(constraint: Report, indent: str = "") -> tuple[str, str]:
 
 def _bound_labels(bounds: Sequence[Report]) -> list[str]:
     """Columns with the same bounds and like names share a label."""
-    ends: dict[str, dict[str, str | None]] = {}
-    for bound in bounds:
-        ends.setdefault(bound["column"], {})[bound["side"]] = f"{bound['value'] + 0.0:.12g}"
+    texts = {value: f"{value + 0.0:.12g}" for value in {bound["value"] for bound in bounds}}
+    lowers, uppers = (
+        {bound["column"]: texts[bound["value"]] for bound in bounds if bound["side"] == side}
+        for side in ("lower", "upper")
+    )
     columns: dict[tuple[str | None, str | None], list[str]] = {}
-    for column, end in ends.items():
-        columns.setdefault((end.get("lower"), end.get("upper")), []).append(column)
-    return [_between(lower, name, upper) for (lower, upper), names in columns.items() for name in labels(names)]
+    for column in dict.fromkeys(bound["column"] for bound in bounds):
+        columns.setdefault((lowers.get(column), uppers.get(column)), []).append(column)
+    return [
+        _between(lower, name, upper)
+        for (lower, upper), names in columns.items()
+        for name in (labels(names) if len(names) > 1 else names)
+    ]
 
 
 def _between(lower: str | None, name: str, upper: str | None) -> str:
@@ -177,20 +183,23 @@ def _certainty(report: Report) -> str:
     elif len(conflict["rows"]) > 1:
         parts.append("Without any one of these constraints, the others have a point")
     if not report["certified"]:
-        parts.append("That there is no point is HiGHS's word, in floating point; --certified asks for a checked proof")
+        ground = "is HiGHS's word, in" if report["proof"] == "highs" else "rests on a search in"
+        parts.append(f"That there is no point {ground} floating point; --certified asks for a checked proof")
     return ". ".join(parts)
 
 
 def _naming_advice(rows: Sequence[str]) -> str:
     for pattern, advice in _UNNAMED.items():
-        if any(re.fullmatch(pattern, name) for name in rows):
+        if any(map(re.compile(pattern).fullmatch, rows)):
             return advice
     return ""
 
 
 def _repair(repair: Report) -> list[str]:
     if repair["status"] == "blocked":
-        return _conflict(repair["blocked_by"], "No repair exists, since what may not change is itself in conflict:")
+        # Earlier releases did not say whether they had checked it.
+        claim = "No repair exists" if repair.get("certified") else "In unchecked floating point, no repair exists"
+        return _conflict(repair["blocked_by"], f"{claim}, since what may not change is itself in conflict:")
     if repair["status"] == "undecided":
         return ["No repair was found in time."]
     changes = repair["changes"]
