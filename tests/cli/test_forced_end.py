@@ -12,6 +12,7 @@ with_forks = pytest.mark.skipif(sys.platform != "linux", reason="the workers mus
 # The write of a solution never returns, and the waits are cut short.
 STUCK = """
 import os, time
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as `main` does before it imports NumPy
 from milpround_cli.cli.running import batch, signals
 from milpround_cli.core import output
 signals._LAST_RESORT_SECONDS, batch._LAST_ANSWER_SHARE = {patience}, 0.002
@@ -34,7 +35,7 @@ def stuck_process():
 
 def test_it_says_so_and_leaves_the_old_file_and_no_draft():
     write_files(".", {"point": "old"})
-    with stuck("good.lp", "-o", "point") as process:
+    with stuck("endless.lp", "--time-limit", "100", "-o", "point") as process:
         stuck_process()
         process.send_signal(signal.SIGINT)
         process.send_signal(signal.SIGTERM)

@@ -22,7 +22,8 @@ class Background(Generic[Result]):
         self._results: list[Result] = []
         self._errors: list[BaseException] = []
         self._done = threading.Event()
-        threading.Thread(target=self._run, args=(work, on_done), daemon=True).start()
+        with signals.kept_from_new_threads():
+            threading.Thread(target=self._run, args=(work, on_done), daemon=True).start()
 
     @property
     def is_done(self) -> bool:

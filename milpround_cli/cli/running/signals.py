@@ -5,8 +5,8 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from types import FrameType
 
 from milpround_cli.core.output import remove_drafts
@@ -45,6 +45,25 @@ def listen(is_worker: bool = False) -> None:
     signal.signal(signal.SIGTERM, _stop)
     if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
         signal.signal(signal.SIGHUP, _stop)
+    if sys.platform != "win32" and is_worker:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _heeded())  # it was started along with its pool's threads
+
+
+@contextmanager
+def kept_from_new_threads() -> Iterator[None]:
+    """Only the main thread runs handlers, and a signal that goes to another does not wake it from a blocked write."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _heeded())
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _heeded() -> set[signal.Signals]:
+    return {signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM}
 
 
 def arrival() -> float:
@@ -64,9 +83,9 @@ def patience() -> int:
 
 
 def _stop(number: int, frame: FrameType | None) -> None:
-    _arrivals.append(time.monotonic())
     # A handler can interrupt a handler, and the event's lock is not reentrant.
-    if len(_arrivals) == 1:
+    if not _arrivals:
+        _arrivals.append(time.monotonic())
         interrupt.set()
         _call_after(patience(), _end_by_force)
 

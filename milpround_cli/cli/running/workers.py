@@ -52,7 +52,7 @@ class Worker:
             self.close()
         others = multiprocessing.active_children()
         self._pool = ProcessPoolExecutor(1, _CONTEXT, _begin, (os.getpid(),))
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), signals.kept_from_new_threads():
             # The only other threads are those of the pools, and the new process touches none of their locks.
             warnings.filterwarnings("ignore", "This process.*multi-threaded", DeprecationWarning)
             future = self._pool.submit(_answer, job_type, task)
@@ -114,7 +114,8 @@ def _begin(parent: int) -> None:
         remove_drafts()
         os._exit(1)
 
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    with signals.kept_from_new_threads():
+        threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _answer(job_type: type[Job[Any]], task: Task[Any]) -> Answer:
