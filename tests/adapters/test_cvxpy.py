@@ -54,7 +54,7 @@ def test_matrices_booleans_bounds_norms_and_parameters():
         assert ours == (pytest.approx(problem.value, rel=1e-4), choice.value.round().tolist())
 
 
-@with_bounded_integers
+@pytest.mark.skipif(np.lib.NumpyVersion(cp.__version__) < "1.9.0", reason="CVXPY 1.9 brought them")
 def test_bounds_that_are_parameters():
     most = cp.Parameter()
     problem = cp.Problem(cp.Maximize(cp.Variable(integer=True, bounds=[0, most])))
@@ -83,7 +83,7 @@ def test_the_start_is_the_values_and_then_the_last_solution():
     problem, x, parts = written(endless(True))
     start, solver = poor_start(endless(True)), MILPROUND(first=True)
     for part, value in zip(parts, start, strict=True):
-        part.value = value
+        part.value = np.array(value)
     for is_warm in (True, True, False):
         problem.solve(solver=solver, warm_start=is_warm)
         assert (problem.solver_stats.extra_stats.found_by == "start") == is_warm
