@@ -28,7 +28,7 @@ _WAITING_PER_JOB = 64
 # After a signal, workers answer within a second unless they have a huge result to write. They get this share of the
 # run's patience, which follows their models' files, since only a worker reads its model.
 _LAST_ANSWER_SHARE = 0.6
-_BYTES_PER_ITEM = 15
+_BYTES_PER_ITEM = 10
 _NAMES_SHOWN = 8
 
 INTERRUPTED = "the batch was interrupted before every model had its turn"

@@ -15,7 +15,7 @@ from milpround_cli.formats.reports import UNDECIDED
 # Output that nobody reads can hold a run this long after a signal.
 _LAST_RESORT_SECONDS = 5
 # The result of a huge model gets this long for each row and column, if that is more.
-_SECONDS_PER_ITEM = 2e-5
+_SECONDS_PER_ITEM, _MOST_SECONDS_FOR_ITEMS = 2e-5, 30
 _LAST_WORDS_SECONDS = 1
 
 interrupt = threading.Event()
@@ -79,7 +79,7 @@ def make_room_for(items: int) -> None:
 
 def patience() -> int:
     """The seconds after a signal at which the run is ended by force."""
-    return max(_LAST_RESORT_SECONDS, round(_SECONDS_PER_ITEM * _most_items))
+    return max(_LAST_RESORT_SECONDS, min(_MOST_SECONDS_FOR_ITEMS, round(_SECONDS_PER_ITEM * _most_items)))
 
 
 def _stop(number: int, frame: FrameType | None) -> None:
