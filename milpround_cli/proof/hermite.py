@@ -1,6 +1,7 @@
 """Equations in whole numbers, made triangular by changes of variables that keep integers whole (Hermite)."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from milpround_cli.proof.exact import Effort
@@ -12,6 +13,13 @@ class Triangle(NamedTuple):
     values: Whole  # of the new variables that the equations determine
     pivots: list[tuple[int, int]]  # each equation with the variable that it adds
     is_solvable: bool  # False if the last pivot's value would not be whole
+
+
+class Solutions(NamedTuple):
+    """Each is the origin plus whole multiples of the basis."""
+
+    origin: list[int]
+    basis: list[list[int]]
 
 
 def triangulate(equations: dict[int, Whole], sides: Whole, effort: Effort) -> Triangle | None:
@@ -44,3 +52,16 @@ def triangulate(equations: dict[int, Whole], sides: Whole, effort: Effort) -> Tr
             if rest:
                 return Triangle(values, pivots, False)
     return Triangle(values, pivots, True)
+
+
+def whole_solutions(
+    equations: Sequence[Whole], sides: Sequence[int], columns: Sequence[int], effort: Effort
+) -> Solutions | None:
+    """None if there are none, or if it takes long. An equation that depends on earlier ones is not checked."""
+    # Each column rides along as an equation without a side, which then gives it in the new variables.
+    riders = [{column: 1} for column in columns]
+    triangle = triangulate(dict(enumerate([*map(dict, equations), *riders])), dict(enumerate(sides)), effort)
+    if triangle is None or not triangle.is_solvable:
+        return None
+    origin = [sum(term * triangle.values.get(new, 0) for new, term in rider.items()) for rider in riders]
+    return Solutions(origin, [[rider.get(new, 0) for rider in riders] for new in columns if new not in triangle.values])

@@ -17,7 +17,7 @@ from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.formats.models.extension import exact_terms
 from milpround_cli.proof.box import implied_box
 from milpround_cli.proof.exact import Effort, End, Sparse, whole_multiple
-from milpround_cli.proof.hermite import Whole, triangulate
+from milpround_cli.proof.hermite import Whole, whole_solutions
 from milpround_cli.proof.reduced_basis import reduced
 from milpround_cli.proof.tolerance import Tolerant
 
@@ -149,32 +149,27 @@ def _lattice(bands: list[_Band], lower: Floats, upper: Floats, effort: Effort) -
     columns = sorted({column for band in bands for column in band.terms})
     if len(columns) > _MOST_COLUMNS or not effort.allows(len(columns) ** 3 // 4):
         return None
-    sides = {place: band.lower for place, band in enumerate(bands) if band.lower == band.upper}
-    # Each column rides along as an equation without a side, which then gives it in the new variables.
-    equations = {place: dict(bands[place].terms) for place in sides} | {-1 - at: {at: 1} for at in columns}
-    triangle = triangulate(equations, sides, effort)
-    if triangle is None or not triangle.is_solvable:
+    equations = [band for band in bands if band.lower == band.upper]
+    found = whole_solutions([band.terms for band in equations], [band.lower for band in equations], columns, effort)
+    if found is None:
         return None
-    in_new = {column: equations[-1 - column] for column in columns}
-    origin = {at: sum(term * triangle.values.get(new, 0) for new, term in in_new[at].items()) for at in columns}
-    basis = [{at: in_new[at].get(new, 0) for at in columns} for new in columns if new not in triangle.values]
 
     # A vector is short if it moves each column and each band by a small share of its width.
     widths = [*np.minimum(upper - lower, _OPEN_WIDTH)[columns].tolist(), *(band.upper - band.lower for band in bands)]
     weights = [1 + _OPEN_WIDTH // (1 + int(width)) for width in widths]
-    forms = [*({column: 1} for column in columns), *(band.terms for band in bands)]
 
-    def measured(vector: Whole) -> list[int]:
-        pairs = zip(weights, forms, strict=True)
-        return [weight * sum(term * vector[column] for column, term in form.items()) for weight, form in pairs]
+    def measured(vector: list[int]) -> list[int]:
+        by_column = dict(zip(columns, vector, strict=True))
+        sums = (sum(term * by_column[column] for column, term in band.terms.items()) for band in bands)
+        return [weight * value for weight, value in zip(weights, [*vector, *sums], strict=True)]
 
     def unmeasured(vector: list[int]) -> list[int]:
         return [value // weight for value, weight in zip(vector[: len(columns)], weights, strict=False)]
 
     # An origin near the box keeps the numbers small.
     aim = [*map(int, np.clip(0.0, lower, upper)[columns].tolist()), *(band.lower for band in bands)]
-    offset = [value - weight * at for value, weight, at in zip(measured(origin), weights, aim, strict=True)]
-    vectors, offset = reduced([measured(vector) for vector in basis], offset, effort)
+    offset = [value - weight * at for value, weight, at in zip(measured(found.origin), weights, aim, strict=True)]
+    vectors, offset = reduced([measured(vector) for vector in found.basis], offset, effort)
     near = [value + at for value, at in zip(unmeasured(offset), aim, strict=False)]
-    rows = {row for place in sides for row in bands[place].rows}
+    rows = {row for band in equations for row in band.rows}
     return Lattice(columns, near, [unmeasured(vector) for vector in vectors], rows)

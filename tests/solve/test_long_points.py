@@ -55,6 +55,15 @@ def test_floats_are_enough_for_an_inequality():
     assert (result.status, type(result.point)) == ("optimal", np.ndarray)
 
 
+def test_with_no_tolerance_a_point_of_decimals_lies_beside_the_optimum():
+    rows = "3 x + 7 y + 11 z + 9 w = 10\n 13 x - 17 y + 3 z - 7 v = 1\n p + q <= 0\n 7 v + p - 3 w >= 0"
+    model = model_of(lp(rows, "x + 2 y + 9 z + 5 w + 3 v - p"))
+    result = solve_model(model, tolerance=0)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(highs_optimum(model.problem)))
+    assert exact_violation(model, result.point) == 0
+    assert solve_model(model_of(lp("3 x = 1", "x")), tolerance=0).status == "no_point_found"
+
+
 def test_copies_keep_the_digits_and_a_changed_value_loses_them():
     point = solve_model(BUDGET).point
     for same in (point, point.copy(), copy.deepcopy(point), pickle.loads(pickle.dumps(point))):

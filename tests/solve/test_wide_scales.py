@@ -78,8 +78,8 @@ def test_no_status_or_bound_contradicts_enumeration(has_logic, tolerance, seeds)
     seeds //= 4 if has_logic else 1
     results = [check(seed, tolerance, has_logic) for seed in range(seeds)]
     undecided = [one for one in results if one.proof is None and one.stopped_by not in ("first", "target")]
-    # With no tolerance, an optimum such as a third has no decimals that pass.
-    assert len(undecided) <= seeds * (0.2 if tolerance == 0 else 0.04 * has_logic)
+    # With no tolerance, a column that must be a third has no decimals that pass.
+    assert len(undecided) <= seeds * (0.04 * (tolerance == 0) + 0.04 * has_logic)
 
 
 def test_the_oracle_agrees_with_highs():

@@ -4,12 +4,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
+from milpround_cli.core.digits import point_of
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.incumbent.continuous_values import ContinuousValues, Verifier
-from milpround_cli.proof.exact import OPERATION_WORK, Effort, End, ExactOutcome, solve_exactly
+from milpround_cli.proof.exact import OPERATION_WORK, Effort, End, ExactOutcome, Sparse, solve_exactly
 from milpround_cli.proof.farkas import Rows
 from milpround_cli.proof.tree.node_lp import SETTINGS
 
@@ -20,6 +22,8 @@ _EXACT_OPERATIONS = 150_000
 _ROUNDING = 1e-15
 # Each column that is rounded on its own takes up to three exact LPs.
 _MOST_ROUNDED = 3
+
+Answer = TypeVar("Answer")
 
 
 class Completion:
@@ -56,7 +60,15 @@ class Completion:
         inside = self._best_exactly(point, problem.is_integer, insets)
         weights = np.abs(best) * sizes.transposed_times(np.ones(problem.row_count))
         has_passed = (inside is not None and self._offer(np.asarray(inside))) or self._round_in_turn(best, weights)
-        return problem.objective(best) if has_passed or self._offer(best) else None
+        return problem.objective(best) if has_passed or self._offer(best) or self._offer_decimals(best) else None
+
+    def _offer_decimals(self, point: Floats) -> bool:
+        """The last resort, where there is no tolerance to round within."""
+        from milpround_cli.proof.decimal_point import decimal_point
+
+        shares = np.zeros(self._problem.column_count + self._problem.row_count)
+        found = self._run_exactly(decimal_point, *self._ends_at(point, self._problem.is_integer, shares))
+        return found is not None and self._offer(point_of(found))
 
     def _round_in_turn(self, point: Floats, weights: Floats) -> bool:
         """Fix the continuous columns at floats one by one, first those whose last digit moves the rows most."""
@@ -83,17 +95,12 @@ class Completion:
     def _attempt_exactly(
         self, point: Floats, is_fixed: Mask, shares: Floats, insets: Floats | None
     ) -> tuple[Floats | None, Floats | None]:
-        count = self._problem.column_count
-        lower, upper = self._exact_ends(
-            np.where(np.append(self._problem.is_integer, self._tolerant.is_integer_row), 1, shares)
-        )
-        for column in np.flatnonzero(is_fixed).tolist():
-            lower[column] = upper[column] = Fraction(repr(float(point[column])))
+        count, (lower, upper) = self._problem.column_count, self._ends_at(point, is_fixed, shares)
         for place, inset in enumerate(() if insets is None else map(Fraction, insets.tolist()), count):
             low, up = lower[place], upper[place]
             inset = inset if low is None or up is None else min(inset, (up - low) / 2)
             lower[place], upper[place] = low if low is None else low + inset, up if up is None else up - inset
-        outcome = self._solve_exactly(lower, upper)
+        outcome = self._run_exactly(solve_exactly, lower, upper)
         if outcome is None or outcome.status == "unbounded" or any(abs(value) > 1e200 for value in outcome.point):
             return None, None
         if outcome.status == "optimal":
@@ -109,7 +116,14 @@ class Completion:
         lower, upper = self._exact_ends(np.ones(self._problem.column_count + self._problem.row_count))
         for column in np.flatnonzero(self._problem.is_integer).tolist():
             lower[column], upper[column] = self._rows.exact_bound(column, False), self._rows.exact_bound(column, True)
-        return self._solve_exactly(lower, upper)
+        return self._run_exactly(solve_exactly, lower, upper)
+
+    def _ends_at(self, point: Floats, is_fixed: Mask, shares: Floats) -> tuple[list[End], list[End]]:
+        is_whole = np.append(self._problem.is_integer, self._tolerant.is_integer_row)
+        lower, upper = self._exact_ends(np.where(is_whole, 1, shares))
+        for column in np.flatnonzero(is_fixed).tolist():
+            lower[column] = upper[column] = Fraction(repr(float(point[column])))
+        return lower, upper
 
     def _exact_ends(self, shares: Floats) -> tuple[list[End], list[End]]:
         tolerant, count = self._tolerant, self._problem.column_count
@@ -123,11 +137,16 @@ class Completion:
         )
         return lower, upper
 
-    def _solve_exactly(self, lower: list[End], upper: list[End]) -> ExactOutcome | None:
+    def _run_exactly(
+        self,
+        method: Callable[[list[Sparse], list[End], list[End], Sparse, Effort], Answer | None],
+        lower: list[End],
+        upper: list[End],
+    ) -> Answer | None:
         if any(low is not None and up is not None and low > up for low, up in zip(lower, upper, strict=True)):
             return None
         rows, effort = self._rows, Effort(_EXACT_OPERATIONS, self._rows.deadline)
         cost = rows.exact_row(rows.objective_row) if self.has_objective else {}
-        outcome = solve_exactly([rows.exact_row(row) for row in range(rows.objective_row)], lower, upper, cost, effort)
+        outcome = method([rows.exact_row(row) for row in range(rows.objective_row)], lower, upper, cost, effort)
         self._exact_work += OPERATION_WORK * (effort.operations + 10 * len(lower) + self._problem.matrix.nonzeros)
         return outcome
