@@ -89,7 +89,7 @@ def _exponents(problem: Problem, entries: Floats, sides: Floats, has_side: Mask)
     rows, units = np.ones(problem.row_count), np.ones(problem.column_count)
     row_sums, row_weights = weighted.times(units) + side_weights * sides, weights.times(units) + side_weights
     column_sums, column_weights = weighted.transposed_times(rows), weights.transposed_times(rows)
-    largest_units = np.log2(np.maximum(1.0, problem.upper - problem.lower))
+    largest_units = np.log2(np.maximum(1.0, np.maximum(-problem.lower, problem.upper)))
     # Rows start at the size of the sides, since the passes are slow to move all units the same way.
     is_telling = side_weights == side_weights.max(initial=_SWITCH_WEIGHT)
     rows = -np.where(is_telling, sides, sides[is_telling].mean() if is_telling.any() else 0.0)

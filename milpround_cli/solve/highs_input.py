@@ -7,6 +7,7 @@ import numpy as np
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Compressed, Mask, Matrix
+from milpround_cli.lp.scaling import scaling_for
 from milpround_cli.proof.box import implied_box
 from milpround_cli.proof.lagrangian import EPSILON
 
@@ -22,9 +23,15 @@ def fit_for_highs(problem: Problem, deadline: Deadline) -> Problem:
     is_tiny = sizes <= _LEAST_ENTRY
     if is_tiny.any():
         problem = _without(problem, is_tiny & (sizes * reach[problem.matrix.by_column.owners()] <= _NEGLIGIBLE_EFFECT))
-    if _is_big_m(problem).any() and not _is_big_m(smaller := _with_smaller_big_ms(problem, deadline)).any():
-        return smaller
+    if _is_big_m(problem).any() and _has_big_m_once_scaled(problem):
+        smaller = _with_smaller_big_ms(problem, deadline)
+        return problem if _has_big_m_once_scaled(smaller) else smaller
     return problem
+
+
+def _has_big_m_once_scaled(problem: Problem) -> bool:
+    scaling = scaling_for(problem)
+    return bool(_is_big_m(problem if scaling is None else scaling.applied_to(problem)).any())
 
 
 def _is_big_m(problem: Problem) -> Mask:

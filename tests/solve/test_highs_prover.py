@@ -108,7 +108,8 @@ solver.close()
 
 def test_no_verdict_of_it_is_false_on_wide_scales(seeds):
     asked = 0
-    for seed in range(seeds):
+    # In the last, propagation fixes the binaries and leaves narrow columns near 1e12.
+    for seed in [*range(seeds), 292]:
         model, tolerance = wide_model(seed), (0, 1e-6, 1e-3)[seed % 3]
         prover = highs_alone(model, tolerance)
         asked += prover.warning is None
