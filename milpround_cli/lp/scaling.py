@@ -59,7 +59,10 @@ def scaling_for(problem: Problem) -> Scaling | None:
     It brings the logarithms of the entries and sides near zero, by least squares (Curtis and Reid, 1972).
     """
     matrix, entries = problem.matrix, np.abs(problem.matrix.by_column.values)
-    ends = np.abs([problem.row_lower, problem.row_upper])
+    # A column that its bounds keep from zero, such as a fixed demand, acts as a side of its rows.
+    forced = np.abs(np.clip(0.0, problem.lower, problem.upper)) * ~problem.is_integer
+    by_bounds = matrix.with_values(entries).times(forced) if forced.any() else np.zeros(problem.row_count)
+    ends = np.abs([problem.row_lower, problem.row_upper, by_bounds])
     sides = np.where((ends >= _LEAST_SIDE) & (ends < np.inf), ends, 0.0).max(axis=0)
     least, most = entries.min(initial=1.0), entries.max(initial=1.0)
     if least >= _SMALL and max(most, sides.max(initial=1.0)) <= _LARGE and most <= _RATIO * least:
@@ -91,8 +94,12 @@ def _exponents(problem: Problem, entries: Floats, sides: Floats, has_side: Mask)
     column_sums, column_weights = weighted.transposed_times(rows), weights.transposed_times(rows)
     largest_units = np.log2(np.maximum(1.0, np.maximum(-problem.lower, problem.upper)))
     # Rows start at the size of the sides, since the passes are slow to move all units the same way.
-    is_telling = side_weights == side_weights.max(initial=_SWITCH_WEIGHT)
-    rows = -np.where(is_telling, sides, sides[is_telling].mean() if is_telling.any() else 0.0)
+    is_telling = side_weights == 1
+    hints = sides[is_telling & is_mixed]
+    if not (has_side & is_mixed).any():
+        # With no side, all that sets the size of a point is a bound or a switch.
+        hints = np.append(largest_units[~is_integer & np.isfinite(largest_units)], entries[is_switch])
+    rows = -np.where(is_telling, sides, hints.mean() if len(hints) else 0.0)
     for _ in range(_PASSES):
         units = -(column_sums + weights.transposed_times(rows)) / np.maximum(column_weights, _SWITCH_WEIGHT)
         units = np.where(is_integer, 0.0, np.minimum(units, largest_units))

@@ -92,3 +92,10 @@ def test_only_a_problem_that_gains_is_scaled_and_by_powers_of_two():
     assert scaling_for(PLAIN) is None
     assert scaling_for(big_m) is None
     assert set(np.frexp(np.concatenate(scaling_for(ODD.applied_to(PLAIN))))[0]) == {0.5}
+
+
+@pytest.mark.parametrize("demand", [(3e11, 3e11), (0, 3e11)], ids=["fixed", "bounded"])
+def test_bounds_give_the_size_where_no_side_does(demand):
+    rows, lower, upper = [[1, 1, -1, 0], [1, 0, 0, -5e11]], [0, 0, demand[0], 0], [INFINITY, INFINITY, demand[1], 1]
+    problem = make_model([1e-9, 3e-9, -4e-9, 9], rows, [0, -INFINITY], 0, lower, upper, [0, 0, 0, 1]).problem
+    assert np.abs(scaling_for(problem).applied_to(problem).matrix.by_column.values).max() < 1e3
