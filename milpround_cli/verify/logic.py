@@ -16,7 +16,7 @@ from milpround_cli.core.model import Decimals, Model, exact
 from milpround_cli.core.sparse import Floats, Matrix
 from milpround_cli.formats.models.extension import Row, extended
 from milpround_cli.formats.solutions.points import Solution
-from milpround_cli.formats.text.decimals import Listed
+from milpround_cli.formats.text.decimals import only_where
 from milpround_cli.verify.checks import Checkable, Findings, RowCheck, Violation, finite
 from milpround_cli.verify.piecewise import height, piecewise_miss
 from milpround_cli.verify.rules import Rule
@@ -59,17 +59,15 @@ class _Prepared:
 
     def active_rows(self, point: Floats) -> Model:
         rows, is_active = self._rows, np.rint(point[self.binaries]) == self._values
-
-        def kept(listed: Listed) -> Listed:
-            return Listed(listed.mantissas * is_active, listed.exponents, listed.long) if listed else listed
-
         listed = rows.decimals
         return replace(
             rows,
             row_lower=np.where(is_active, rows.row_lower, -inf),
             row_upper=np.where(is_active, rows.row_upper, inf),
             decimals=replace(
-                listed, row_lower=kept(Listed.of(listed.row_lower)), row_upper=kept(Listed.of(listed.row_upper))
+                listed,
+                row_lower=only_where(listed.row_lower, is_active),
+                row_upper=only_where(listed.row_upper, is_active),
             ),
         )
 

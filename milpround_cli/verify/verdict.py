@@ -15,7 +15,7 @@ from milpround_cli.core.records import dataclass
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.formats.solutions.points import NoPoint, Solution, solution_from_point
 from milpround_cli.formats.text._numbers import ExactView
-from milpround_cli.formats.text.decimals import Listed, as_fraction
+from milpround_cli.formats.text.decimals import as_fraction, only_where
 from milpround_cli.formats.text.limits import NAMES_IN_A_MESSAGE, quoted, some_of
 from milpround_cli.formats.text.slices import slices
 from milpround_cli.verify import _rows
@@ -182,12 +182,10 @@ def _big_m_warnings(judged: _Judged) -> Iterator[str]:
     largest_shift = offsets.sum() * max(entries.max(initial=0.0), -entries.min(initial=0.0))
     if judged.max_violation + largest_shift < 0.99 * float(judged.rule.tolerance):
         return
-    decimals = Listed.of(solution.decimals)
-    mantissas = np.where(offsets[: len(decimals.mantissas)] > 0, 0, decimals.mantissas)
     rounded = replace(
         solution,
         values=model.problem.rounded(solution.values),
-        decimals=Listed(mantissas, decimals.exponents, decimals.long),
+        decimals=only_where(solution.decimals, ~(offsets > 0)),
     )
     found = RowCheck(model, rounded, judged.deadline).findings(judged.rule, NAMES_IN_A_MESSAGE)
     if found.count:

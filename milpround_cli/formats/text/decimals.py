@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from milpround_cli.core.records import dataclass
-from milpround_cli.core.sparse import Floats
+from milpround_cli.core.sparse import Floats, Mask
 
 # In place of an exponent: the mantissa is too long for 64 bits, and its place holds an index into `long`, plus one.
 LONG = -(2**15)
@@ -56,6 +56,23 @@ class Listed(Mapping[int, Fraction]):
 
 
 _NOTHING = Listed(np.zeros(0, np.int64), np.zeros(0, np.int16), ())
+
+
+def taken(numbers: Mapping[int, Fraction], is_taken: Mask) -> Mapping[int, Fraction]:
+    """The decimals of `array[is_taken]`."""
+    if not numbers:
+        return numbers
+    listed = Listed.of(numbers)
+    places = np.flatnonzero(is_taken[: len(listed.mantissas)])
+    return Listed(listed.mantissas[places], listed.exponents[places], listed.long)
+
+
+def only_where(numbers: Mapping[int, Fraction], is_kept: Mask) -> Mapping[int, Fraction]:
+    """These keep their positions."""
+    if not numbers:
+        return numbers
+    listed = Listed.of(numbers)
+    return Listed(listed.mantissas * is_kept[: len(listed.mantissas)], listed.exponents, listed.long)
 
 
 def as_fraction(mantissa: int, exponent: int) -> Fraction:

@@ -1,8 +1,6 @@
 """A model in which short constraints take the place of the long ones."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
@@ -11,7 +9,7 @@ from milpround_cli.core.logic import Logical, Side, renumbered
 from milpround_cli.core.model import Model
 from milpround_cli.core.sparse import Floats, Indices, Mask
 from milpround_cli.formats.models.extension import Column, Row, extended
-from milpround_cli.formats.text.decimals import Listed
+from milpround_cli.formats.text.decimals import taken
 
 
 class Sketch:
@@ -88,18 +86,10 @@ def _with_only(model: Model, columns: Mask) -> Model:
         column_names=[model.column_names[column] for column in np.flatnonzero(columns).tolist()],
         decimals=replace(
             listed,
-            cost=_taken(listed.cost, columns),
-            entries=_taken(listed.entries, np.repeat(columns, model.matrix.by_column.lengths())),
-            lower=_taken(listed.lower, columns),
-            upper=_taken(listed.upper, columns),
+            cost=taken(listed.cost, columns),
+            entries=taken(listed.entries, np.repeat(columns, model.matrix.by_column.lengths())),
+            lower=taken(listed.lower, columns),
+            upper=taken(listed.upper, columns),
         ),
         logic=tuple(renumbered(constraint, lambda column: int(places[column])) for constraint in model.logic),
     )
-
-
-def _taken(numbers: Mapping[int, Fraction], is_kept: Mask) -> Mapping[int, Fraction]:
-    if not numbers:
-        return numbers
-    listed = Listed.of(numbers)
-    missing = 0, len(is_kept) - len(listed.mantissas)
-    return Listed(np.pad(listed.mantissas, missing)[is_kept], np.pad(listed.exponents, missing)[is_kept], listed.long)
