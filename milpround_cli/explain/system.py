@@ -1,8 +1,7 @@
 """Some constraints of a model, with the columns that they use. Logical constraints are numbered after the rows."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -13,13 +12,11 @@ from milpround_cli.core.records import dataclass
 from milpround_cli.core.results import Proof
 from milpround_cli.core.sparse import Floats, Indices, Mask, Matrix
 from milpround_cli.formats.solutions.points import solution_from_point
-from milpround_cli.formats.text.decimals import Listed
+from milpround_cli.formats.text.decimals import only_where, taken
+from milpround_cli.lp.scaling import LARGEST_ENTRY
 from milpround_cli.proof.lagrangian import EPSILON
 from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.verify import Verdict, verify
-
-# Beyond this, a coefficient times HiGHS's own tolerances is not small.
-_LARGEST_ENTRY = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +96,7 @@ class System:
     @cached_property
     def suits_floats(self) -> bool:
         """Whether a verdict that was reached within tolerances is worth going on with."""
-        return bool(np.all(self.magnitudes.by_column.values <= _LARGEST_ENTRY))
+        return bool(np.all(self.magnitudes.by_column.values <= LARGEST_ENTRY))
 
     def everything(self) -> Mask:
         return np.ones(self.size, dtype=bool)
@@ -161,7 +158,7 @@ class System:
         """With other `row_lower`, `row_upper`, `lower` or `upper`."""
         model = self.model
         decimals: dict[str, Any] = {
-            name: _only_where(getattr(model.decimals, name), values == getattr(model, name))
+            name: only_where(getattr(model.decimals, name), values == getattr(model, name))
             for name, values in limits.items()
         }
         changes: dict[str, Any] = {**limits, "decimals": replace(model.decimals, **decimals)}
@@ -246,27 +243,12 @@ def _chosen_decimals(model: Model, rows: Mask, columns: Mask) -> Decimals:
     decimals, matrix = model.decimals, model.matrix
     entries = rows[matrix.by_column.indices]
     return Decimals(
-        entries=_chosen(decimals.entries, entries),
-        row_lower=_chosen(decimals.row_lower, rows),
-        row_upper=_chosen(decimals.row_upper, rows),
-        lower=_chosen(decimals.lower, columns),
-        upper=_chosen(decimals.upper, columns),
+        entries=taken(decimals.entries, entries),
+        row_lower=taken(decimals.row_lower, rows),
+        row_upper=taken(decimals.row_upper, rows),
+        lower=taken(decimals.lower, columns),
+        upper=taken(decimals.upper, columns),
     )
-
-
-def _chosen(numbers: Mapping[int, Fraction], is_chosen: Mask) -> Mapping[int, Fraction]:
-    if not numbers:
-        return {}
-    listed = Listed.of(numbers)
-    places = np.flatnonzero(is_chosen[: len(listed.mantissas)])
-    return Listed(listed.mantissas[places], listed.exponents[places], listed.long)
-
-
-def _only_where(numbers: Mapping[int, Fraction], is_kept: Mask) -> Mapping[int, Fraction]:
-    if not numbers:
-        return {}
-    listed = Listed.of(numbers)
-    return Listed(listed.mantissas * is_kept[: len(listed.mantissas)], listed.exponents, listed.long)
 
 
 @dataclass(frozen=True, eq=False)

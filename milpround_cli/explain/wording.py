@@ -81,9 +81,8 @@ def _sum(refutation: Refutation, names: list[str]) -> tuple[Floats | None, Sum |
         is_row, is_bound = sign * of_rows > 0, sign * of_bounds > 0
         rows = tuple(model.row_names[row] for row in np.flatnonzero(is_row).tolist())
         bounds = _bounds(model, names, is_bound & (coefficients > 0), is_bound & (coefficients < 0))
-        return float(number(abs(math.fsum(of_rows[is_row].tolist() + of_bounds[is_bound].tolist())))), Terms(
-            rows, bounds
-        )
+        total = math.fsum(of_rows[is_row].tolist() + of_bounds[is_bound].tolist())
+        return float(number(abs(total))), Terms(rows, bounds)
 
     (needed, needing), (allowed, allowing) = part(-1), part(1)
     if not allowed < needed < math.inf:

@@ -23,8 +23,6 @@ POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.05
 # Beside a busy thread of the usual priority, this leaves it a twentieth of the core.
 _NICENESS = 13
-# These only save time, and older versions of HiGHS lack them.
-_NEWER_OPTIONS = ("mip_allow_cut_separation_at_nodes", "mip_find_analytic_centre")
 _OBJECTIVE_OPTIONS = ("objective_bound", "mip_abs_gap")
 _STATUSES: dict[str, Status] = {
     "kOptimal": "optimal",
@@ -90,7 +88,7 @@ class Solver:
     def configure(self, settings: Settings) -> None:
         for name, value in settings.items() if self._is_usable else ():
             value = float(value) * self.cost_factor if name in _OBJECTIVE_OPTIONS else value
-            if not _worked(self._highs.setOptionValue(name, value)) and name not in _NEWER_OPTIONS:
+            if not _worked(self._highs.setOptionValue(name, value)):
                 raise RuntimeError(f"HiGHS refused the option {name} = {value!r}")
 
     def _change(self, method: str, *arguments: Any) -> None:

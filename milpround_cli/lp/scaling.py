@@ -8,6 +8,8 @@ import numpy as np
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Compressed, Floats, Mask
 
+# Beyond this, a coefficient times HiGHS's own tolerances is not small.
+LARGEST_ENTRY = 1e9
 # HiGHS's own scaling copes with a problem whose entries, and whose larger sides, lie between the first two,
 # if no entry is more than the third times another.
 _SMALL, _LARGE, _RATIO = 1e-5, 4e6, 1e8

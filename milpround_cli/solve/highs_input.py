@@ -7,12 +7,10 @@ import numpy as np
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Compressed, Mask, Matrix
-from milpround_cli.lp.scaling import scaling_for
+from milpround_cli.lp.scaling import LARGEST_ENTRY, scaling_for
 from milpround_cli.proof.box import implied_box
 from milpround_cli.proof.lagrangian import EPSILON
 
-# Beyond this, a coefficient times HiGHS's own tolerances is not small.
-_LARGEST_ENTRY = 1e9
 # HiGHS drops an entry of this size. That is harmless if it moves its row by less than HiGHS's own tolerance.
 _LEAST_ENTRY, _NEGLIGIBLE_EFFECT = 1e-9, 1e-7
 
@@ -36,7 +34,7 @@ def _has_big_m_once_scaled(problem: Problem) -> bool:
 
 def _is_big_m(problem: Problem) -> Mask:
     entries = problem.matrix.by_column
-    return np.repeat(problem.is_integer, entries.lengths()) & (np.abs(entries.values) > _LARGEST_ENTRY)
+    return np.repeat(problem.is_integer, entries.lengths()) & (np.abs(entries.values) > LARGEST_ENTRY)
 
 
 def _with_smaller_big_ms(problem: Problem, deadline: Deadline) -> Problem:
@@ -47,7 +45,7 @@ def _with_smaller_big_ms(problem: Problem, deadline: Deadline) -> Problem:
     entries, is_big = problem.matrix.by_column, _is_big_m(problem)
     # An M cancels against its side, and that sum's rounding error must not cut off a point.
     room = 16 * EPSILON * np.bincount(entries.indices, np.abs(entries.values) * is_big, problem.row_count)
-    room *= np.minimum(np.abs(problem.row_lower), np.abs(problem.row_upper)) > _LARGEST_ENTRY / 2
+    room *= np.minimum(np.abs(problem.row_lower), np.abs(problem.row_upper)) > LARGEST_ENTRY / 2
     problem = replace(problem, row_lower=problem.row_lower - room, row_upper=problem.row_upper + room)
     if (box := implied_box(problem, deadline, integers=True)).is_empty:
         return problem
@@ -73,7 +71,7 @@ def _without(problem: Problem, is_dropped: Mask) -> Problem:
 
 def why_left_out(problem: Problem, is_altered: bool) -> str | None:
     sizes = np.abs(problem.matrix.by_column.values)
-    if not is_altered and sizes.max(initial=0.0) <= _LARGEST_ENTRY:
+    if not is_altered and sizes.max(initial=0.0) <= LARGEST_ENTRY:
         return None
     span = f"its coefficients run from {sizes.min(initial=1.0):.0e} to {sizes.max(initial=1.0):.0e}"
     return (
