@@ -14,7 +14,7 @@ from typing import NamedTuple
 from tabulate import tabulate
 
 from benchmarks.processes import MILPROUND, run
-from benchmarks.scoreboard.__main__ import best_known, find_models, plain_copy
+from benchmarks.scoreboard.models import best_known, find_models, plain_copy
 
 # Each peer imports nothing else, since its start counts towards its time. Both stop at our default gap.
 PEERS = {

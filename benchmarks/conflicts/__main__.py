@@ -11,7 +11,7 @@ from tabulate import tabulate
 
 from benchmarks.conflicts.judge import holds, row_count
 from benchmarks.conflicts.race import ENTRANTS, Result, race
-from benchmarks.scoreboard.__main__ import find_models, plain_copy
+from benchmarks.scoreboard.models import find_models, plain_copy
 from benchmarks.scoreboard.race import store
 
 # The judge may take this many times the race's time limit.

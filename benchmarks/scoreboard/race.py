@@ -4,11 +4,12 @@ import json
 import re
 import sys
 import tempfile
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from benchmarks.processes import MILPROUND, run
+from benchmarks.processes import MILPROUND, Run, run
 from benchmarks.scoreboard.judge import judge
 
 OUR_FLAGS = {"auto": [], "no-polish": ["--no-polish"], "first": ["--first"]}
@@ -30,28 +31,36 @@ class Result:
     errors: str = ""
 
 
-def _command(entrant: str, model: Path, seconds: float, solution: Path) -> list[object]:
-    if entrant not in OUR_FLAGS:
-        return [sys.executable, Path(__file__).parents[1] / "peers.py", entrant, model, seconds, solution]
-    return [*MILPROUND, "solve", model, "--time-limit", seconds, "--json", "-o", solution, *OUR_FLAGS[entrant]]
-
-
 def race(entrant: str, model: Path, seconds: float, cores: list[int]) -> Result:
+    if entrant in OUR_FLAGS:
+        return race_ours(MILPROUND, OUR_FLAGS[entrant], model, seconds, cores)
+    peer = [sys.executable, Path(__file__).parents[1] / "peers.py", entrant, model, seconds]
+    result, finished = _judged(peer, model, seconds, cores)
+    matches = ((moment, _INCUMBENT.search(line)) for moment, line in finished.timed_lines)
+    result.history = [(moment, float(match[1])) for moment, match in matches if match]
+    return result
+
+
+def race_ours(program: Sequence[object], flags: Sequence[str], model: Path, seconds: float, cores: list[int]) -> Result:
+    command = [*program, "solve", model, "--time-limit", seconds, "--json", *flags, "-o"]
+    result, finished = _judged(command, model, seconds, cores)
+    if finished.output:
+        result.report = json.loads(finished.output)
+        result.report.pop("solution", None)
+        result.history = [(step["seconds"], step["objective"]) for step in result.report.pop("history", [])]
+    return result
+
+
+def _judged(command: list[object], model: Path, seconds: float, cores: list[int]) -> tuple[Result, Run]:
+    """The command gets the path of its solution as its last word."""
     with tempfile.TemporaryDirectory() as folder:
         solution = Path(folder) / "point.sol"
-        finished = run(_command(entrant, model, seconds, solution), cores=cores, timeout=_PATIENCE * seconds)
+        finished = run([*command, solution], cores=cores, timeout=_PATIENCE * seconds)
         result = Result(finished.seconds, errors=finished.errors[-2000:])
-        if entrant not in OUR_FLAGS:
-            matches = ((moment, _INCUMBENT.search(line)) for moment, line in finished.timed_lines)
-            result.history = [(moment, float(match[1])) for moment, match in matches if match]
-        elif finished.output:
-            result.report = json.loads(finished.output)
-            result.report.pop("solution", None)
-            result.history = [(step["seconds"], step["objective"]) for step in result.report.pop("history", [])]
         if solution.exists() and solution.stat().st_size:
             result.objective, result.maximize = judge(model, solution)
             result.rejected = result.objective is None
-    return result
+    return result, finished
 
 
 def load(path: Path) -> Result | None:

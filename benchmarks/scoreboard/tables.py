@@ -1,7 +1,9 @@
 """The scoreboard's figures and tables."""
 
+import math
 import statistics
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tabulate import tabulate
@@ -16,6 +18,11 @@ def gap(value: float | None, best: float | None, maximize: bool) -> float:
     if (best - value if maximize else value - best) <= 1e-6:
         return 0.0
     return 1.0 if value * best < 0 else abs(value - best) / max(abs(value), abs(best))
+
+
+def shifted_gap(gaps: Iterable[float]) -> float:
+    """The geometric mean of (gap + 1%), less 1%. A plain mean is mostly the few models without a point."""
+    return max(0.0, statistics.geometric_mean(gap + 0.01 for gap in gaps) - 0.01)
 
 
 @dataclass(frozen=True)
@@ -62,8 +69,8 @@ class Board:
                 [
                     entrant,
                     sum(results[model].objective is not None for model in self.known),
+                    f"{shifted_gap(gaps):.2%}",
                     f"{statistics.mean(gaps):.1%}",
-                    f"{statistics.median(gaps):.2%}",
                     f"{statistics.geometric_mean(self.first_seconds(entrant, model) for model in self.known):.2f} s",
                     f"{statistics.mean(self.primal_integral(entrant, model) for model in self.known):.1%}",
                     sum(results[model].rejected for model in self.known),
@@ -73,8 +80,8 @@ class Board:
         if peers := [peer for peer in PEERS if peer in self.results]:
             gaps = [min(row) for row in zip(*map(self.gaps, peers), strict=True)]
             points = sum(any(self.results[peer][model].objective is not None for peer in peers) for model in self.known)
-            rows.append(["best peer", points, f"{statistics.mean(gaps):.1%}", f"{statistics.median(gaps):.2%}"])
-        headers = ["Points", "Mean gap", "Median gap", "First point", "Primal integral", "Rejected", "Longest run"]
+            rows.append(["best peer", points, f"{shifted_gap(gaps):.2%}", f"{statistics.mean(gaps):.1%}"])
+        headers = ["Points", "Shifted gap", "Mean gap", "First point", "Primal integral", "Rejected", "Longest run"]
         return tabulate(rows, [f"{len(self.known)} models", *headers], tablefmt="github")
 
     def stages(self, entrant: str) -> str:
@@ -94,6 +101,22 @@ class Board:
             for stage in report.get("stages", [])
         )
         return f"{table}\nShown granular: {granular}. Granular after presolve and fixings: {carried} more."
+
+    def heuristics(self, entrant: str) -> str:
+        """Each heuristic's share of the time, and on how many models it gave a better point, and the last."""
+        seconds, improved, last = Counter[str](), Counter[str](), Counter[str]()
+        for report in (self.results[entrant][model].report for model in self.known):
+            for stage in report.get("stages", []):
+                for one in stage["heuristics"] or [stage]:
+                    seconds[one["name"]] += one["seconds"]
+                    if one["improvements"]:
+                        improved[one["name"]] += 1
+                        is_last = math.isclose(one["objective"], report["objective"], rel_tol=1e-9)
+                        last[one["name"]] += is_last and stage["name"] == report["found_by"]
+        rows = [
+            [name, f"{own / seconds.total():.1%}", improved[name], last[name]] for name, own in seconds.most_common()
+        ]
+        return tabulate(rows, [entrant, "Time", "A better point", "Last point"], tablefmt="github")
 
     def by_model(self) -> str:
         def cell(result: Result, model: str) -> str:

@@ -1,0 +1,1 @@
+"""Races commits of milpround, or one commit with different flags, in turns."""
