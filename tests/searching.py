@@ -13,7 +13,7 @@ from support import INFINITY, highs_optimum, make_model
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.search.guides.relaxation import Relaxation
 from milpround_cli.search.schedule.clock import Clock
-from milpround_cli.search.schedule.heuristics import all_heuristics
+from milpround_cli.search.schedule.tasks import all_tasks
 from milpround_cli.search.workspace import Rounding, Workspace
 
 

@@ -85,7 +85,7 @@ class Board:
         return tabulate(rows, [f"{len(self.known)} models", *headers], tablefmt="github")
 
     def stages(self, entrant: str) -> str:
-        """On how many models each stage found the first point, improved one, found the last and made one certain."""
+        """On how many models each stage found the first point, improved one and found the last."""
         reports = [self.results[entrant][model].report for model in self.known]
         first = Counter(report["first_feasible"]["found_by"] for report in reports if report.get("first_feasible"))
         last = Counter(report["found_by"] for report in reports if report.get("found_by"))
@@ -94,13 +94,7 @@ class Board:
         rows = [[name, first[name], count, last[name]] for name, count in improved.items()]
         table = tabulate(rows, [entrant, "First point", "A better point", "Last point"], tablefmt="github")
         granular = sum(bool(report.get("guaranteed")) for report in reports)
-        carried = sum(
-            stage["name"] == "granular_dive" and stage["objective"] is not None
-            for report in reports
-            if not report.get("guaranteed")
-            for stage in report.get("stages", [])
-        )
-        return f"{table}\nShown granular: {granular}. Granular after presolve and fixings: {carried} more."
+        return f"{table}\nShown granular: {granular}."
 
     def heuristics(self, entrant: str) -> str:
         """Each heuristic's share of the time, and on how many models it gave a better point, and the last."""

@@ -20,15 +20,16 @@ _WEIGHT_RANGE = 1e10
 class Epochs:
     """An epoch runs from one restart to the next, with one primal weight w: primal steps go as 1/w, dual ones as w."""
 
-    def __init__(self, columns: Columns, rows: Rows) -> None:
+    def __init__(self, columns: Columns, rows: Rows, weight: float | None = None) -> None:
         self._column_scale, self._row_scale = columns.scale, rows.scale
-        self.weight = self._first_weight = _first_weight(columns, rows)
+        self._first_weight = _first_weight(columns, rows) if weight is None else 1.0
+        self.weight = weight or self._first_weight
         self.start_over(Iterate(columns.start(), np.zeros(len(rows.scale))))
 
-    def start_over(self, anchor: Iterate) -> None:
-        """Begin with short epochs again, as after a change of the problem."""
+    def start_over(self, anchor: Iterate, ticks: int = 0) -> None:
+        """Begin with epochs as short as they are after `ticks`, as after a change of the problem."""
         self.anchor = anchor
-        self._earlier_ticks = 0
+        self.earlier_ticks = ticks
         self._first_error = self._last_error = math.inf
 
     def set_first_error(self, error: float) -> None:
@@ -37,7 +38,7 @@ class Epochs:
     def is_over(self, age: int, error: float) -> bool:
         """PDLP's three criteria (arXiv 2106.04756): the error fell far, it fell and now rises, or the epoch is long."""
         has_turned = self._last_error < error <= _NECESSARY_DECAY * self._first_error
-        is_long = age >= _LONGEST_EPOCH * (self._earlier_ticks + age)
+        is_long = age >= _LONGEST_EPOCH * (self.earlier_ticks + age)
         self._last_error = error
         return error <= _SUFFICIENT_DECAY * self._first_error or has_turned or is_long
 
@@ -59,7 +60,7 @@ class Epochs:
             imbalance = (errors.primal + _NEGLIGIBLE_ERROR) / (errors.dual + _NEGLIGIBLE_ERROR)
             weight *= _within(imbalance, 1.0, _LARGEST_IMBALANCE) ** _BALANCE_POWER
         self.weight = _within(weight, self._first_weight, _WEIGHT_RANGE)
-        self._earlier_ticks += age
+        self.earlier_ticks += age
 
 
 def _first_weight(columns: Columns, rows: Rows) -> float:

@@ -44,12 +44,18 @@ class Run(Protocol):
 class LockstepRun:
     """Restarted, reflected Halpern PDHG (Lu and Yang, arXiv 2407.16144). It extrapolates, so nothing may be stale."""
 
-    def __init__(self, problem: Problem, blocks: Blocks, columns: Columns, rows: Rows) -> None:
+    def __init__(
+        self, problem: Problem, blocks: Blocks | None, columns: Columns, rows: Rows, epochs: Epochs | None = None
+    ) -> None:
+        """Without `blocks` there are no agents, and one thread does all."""
         self.ticks = 0
         self._problem, self._blocks = problem, blocks
-        self._epochs = Epochs(columns, rows)
-        row_slices = equal_blocks(problem.row_count, min(problem.row_count // _SLICE_ROWS, _MOST_SLICES))
-        self._kernel = Lockstep(columns, rows, _column_slices(problem.matrix), row_slices)
+        self._epochs = epochs or Epochs(columns, rows)
+        slices = equal_blocks(problem.column_count, 1), equal_blocks(problem.row_count, 1)
+        if blocks is not None:
+            row_slices = equal_blocks(problem.row_count, min(problem.row_count // _SLICE_ROWS, _MOST_SLICES))
+            slices = _column_slices(problem.matrix), row_slices
+        self._kernel = Lockstep(columns, rows, *slices)
         self._restart(problem.matrix.times(self._epochs.anchor.point))
 
     def proceed(self, ticks: int, threads: int) -> None:
@@ -73,7 +79,7 @@ class LockstepRun:
         return measure(self._problem, self.iterate()).kkt
 
     def messages(self) -> int:
-        return 2 * self.ticks * self._blocks.link_count
+        return 0 if self._blocks is None else 2 * self.ticks * self._blocks.link_count
 
     def start_over(self, problem: Problem, iterate: Iterate) -> None:
         self._problem = problem

@@ -3,7 +3,6 @@
 import gc
 import importlib
 import itertools
-import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -17,7 +16,6 @@ from milpround_cli.core.errors import OutOfTimeError
 from milpround_cli.formats.reports import ERROR, UNDECIDED
 
 _CLOSED_PIPE = 141  # what a shell reports for a process that SIGPIPE ended
-_RANK_VARIABLES = ("PMI_RANK", "PMIX_RANK", "OMPI_COMM_WORLD_RANK", "SLURM_PROCID")
 
 
 def run(words: Sequence[str], start: float) -> int:
@@ -70,5 +68,8 @@ def _guarded(action: Callable[[], int], shows_errors: bool = True) -> int:
 
 
 def _is_later_rank(words: Sequence[str]) -> bool:
-    uses_mpi = "--engine=mpi" in words or ("--engine", "mpi") in itertools.pairwise(words)
-    return uses_mpi and any(os.environ.get(name, "0") != "0" for name in _RANK_VARIABLES)
+    if "--engine=mpi" not in words and ("--engine", "mpi") not in itertools.pairwise(words):
+        return False
+    from milpround_cli.agents.mpi import launched_rank
+
+    return launched_rank() not in (None, "0")

@@ -1,7 +1,9 @@
-"""Keeps the process from giving memory back to the system that it will ask for again at once."""
+"""What memory there is, and how the process keeps from giving back what it will ask for again at once."""
 
+import math
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -20,6 +22,18 @@ def with_room_for_calls(function: Function) -> Function:
     """
     function.__code__ = function.__code__.replace(co_stacksize=_SLOTS)
     return function
+
+
+def available_bytes() -> float:
+    """Of the machine or of the container, whichever is less. Only Linux says."""
+    available = math.inf
+    with suppress(OSError, StopIteration), open("/proc/meminfo", "rb") as file:
+        available = 1024 * int(next(line for line in file if line.startswith(b"MemAvailable")).split()[1])
+    with suppress(OSError, ValueError), open("/sys/fs/cgroup/memory.max", "rb") as file:
+        with open("/sys/fs/cgroup/memory.stat", "rb") as usage:
+            used = sum(int(line.split()[1]) for line in usage if line.startswith(b"anon "))
+        available = min(available, int(file.read()) - used)
+    return available
 
 
 def reuse_freed_arrays() -> None:

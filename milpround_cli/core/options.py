@@ -50,3 +50,18 @@ class SolveOptions:
     certified: bool = False  # take no verdict from HiGHS
     certificate: bool = False  # keep the proof of `infeasible` as text; implies `certified`
     absolute_gap: float = 0.0  # as `gap`, for the plain difference of objective and bound
+    only: tuple[str, ...] = ()  # names of heuristics or stages, as in a report
+    without: tuple[str, ...] = ()
+
+    @property
+    def takes_highs_word(self) -> bool:
+        return self.polish and not (self.certified or self.certificate)
+
+    @property
+    def asks_for_agents(self) -> bool:
+        """Whether a flag of the agents is set, besides those that also serve the search."""
+        return self.agents != AgentOptions(engine=self.agents.engine, latency=self.agents.latency)
+
+    def allows(self, *names: str) -> bool:
+        """Whether the heuristic of these names, its own and its stage's, may run."""
+        return not set(names) & set(self.without) and (not self.only or bool(set(names) & set(self.only)))

@@ -22,6 +22,16 @@ Proof = Literal[
     "unchecked_search",  # only from `explain`, and not certified either: a search in floats has run out of cases
 ]
 
+# HiGHS takes less for zero, in a reduced cost and in a gap.
+HIGHS_RESOLUTION = 1e-6
+
+
+class Conclusion(NamedTuple):
+    status: SolveStatus
+    proof: Proof | None = None
+    rows: tuple[str, ...] = ()
+    certificate: str | None = None
+
 
 @dataclass(frozen=True)
 class FirstFeasible:
@@ -100,6 +110,19 @@ class SolveResult:
     nearest: Nearest | None = None  # where there is no point
     proof_rows: tuple[str, ...] = ()  # the rows that a certified proof of `infeasible` used
     certificate: str | None = None  # that proof as the text of a file, if the options asked for it
+    workers: int = 1  # how many took part in the search, on all ranks
+
+    @property
+    def best_bound(self) -> float | None:
+        """The tighter of the two bounds, and so perhaps not certified."""
+        return self.dual_bound if self.highs_bound is None else self.highs_bound
+
+    @property
+    def best_gap(self) -> float | None:
+        if self.highs_bound is None or self.objective is None:
+            return self.gap
+        lower, upper = sorted((self.objective, self.highs_bound))
+        return relative_gap(upper, lower, HIGHS_RESOLUTION if self.proof == "highs" else 0.0)
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,9 @@ class Matrix:
         starts = np.searchsorted(columns, np.arange(transposed.shape[0] + 1)).astype(np.int32)
         return cls(transposed.shape[1], Compressed(starts, rows.astype(np.int32), transposed[columns, rows]))
 
+    def __reduce__(self) -> Any:
+        return Matrix, (self.row_count, self.by_column)  # without the copy by rows
+
     @cached_property
     def by_row(self) -> Compressed:
         return Compressed(*_sparse.transpose(*self.by_column, self.row_count))

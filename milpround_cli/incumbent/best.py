@@ -1,4 +1,4 @@
-"""The best verified point and the best proven bound, which all stages share."""
+"""The best verified point, the best bounds and what has been concluded, which all tasks of a worker share."""
 
 import math
 import threading
@@ -6,11 +6,13 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from copy import copy
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Model
 from milpround_cli.core.options import SolveOptions
 from milpround_cli.core.results import (
+    Conclusion,
     FirstFeasible,
     Improvement,
     Progress,
@@ -33,6 +35,9 @@ class _Record:
     improvements: int = 0
 
 
+Records = dict[tuple[str, str | None], _Record]  # by stage and heuristic
+
+
 class Incumbent:
     """Objectives and bounds are those of `model.problem`, a minimisation. Threads may share it.
 
@@ -46,10 +51,14 @@ class Incumbent:
         self.bound = -math.inf
         self.bound_proof: Proof = "dual_bound"
         self.highs_bound = -math.inf  # on HiGHS's word
+        self.highs_resolution = 0.0  # what it takes for no difference, once it has ended
         self.tolerance = options.tolerance
         self.found_by: str | None = None
+        self.heuristic: str | None = None
+        self.shown: list[Conclusion] = []  # each holds only if there is a point, or only if there is none
+        self.records_elsewhere: dict[int, Records] = {}  # by worker
         self.history: list[Improvement] = []
-        self._options = options
+        self.options = options
         self.deadline = deadline
         self.admission = Admission(model, options, deadline)
         self._watcher = watcher
@@ -67,16 +76,24 @@ class Incumbent:
         problem = self.model.problem
         if not as_it_is and problem.objective(point) < self.objective:
             point = self.admission.upright(point, problem, self.model.decimals)
-        objective = problem.objective(point)
+        self._keep(point, stage, heuristic)
+        return True
+
+    def _keep(self, point: Floats, stage: str, heuristic: str | None = None) -> None:
+        objective = self.model.problem.objective(point)
         with self._lock:
             for record in self._records_of(stage, heuristic):
                 record.objective = min(record.objective, objective)
                 record.improvements += objective < self.objective
             if objective < self.objective:
-                self.point, self.objective, self.found_by = point, objective, stage
+                self.point, self.objective, self.found_by, self.heuristic = point, objective, stage, heuristic
                 self.history.append(Improvement(self.deadline.elapsed(), self.model.sign * objective + 0.0, stage))
                 self.announce(stage)
-        return True
+
+    def best(self) -> tuple[Floats | None, str | None, str | None]:
+        """The point, with the stage and the heuristic that found it."""
+        with self._lock:
+            return self.point, self.found_by, self.heuristic
 
     def raise_bound(self, bound: float | None, proof: Proof = "dual_bound") -> None:
         """Take a lower bound on the optimum that allows for the tolerance: a proven one, or else HiGHS's."""
@@ -93,7 +110,7 @@ class Incumbent:
         """Whether this bound would make the best point optimal."""
         if self.point is None or bound == -math.inf:
             return False
-        options, objective, noise = self._options, self.objective, self.model.gap_noise
+        options, objective, noise = self.options, self.objective, self.model.gap_noise
         return objective - bound <= options.absolute_gap or relative_gap(objective, bound, noise) <= options.gap
 
     @property
@@ -111,9 +128,24 @@ class Incumbent:
         is_known = self.point is not None and self.bound > -math.inf
         return relative_gap(self.objective, self.bound, self.model.gap_noise) if is_known else None
 
+    @property
+    def conclusion(self) -> Conclusion | None:
+        """What ends the run besides a bound of our own. A point overrules any `infeasible`."""
+        if self.is_closed_by(self.bound):
+            return next((one for one in self.shown if one.status == "unbounded"), None)
+        for shown in self.shown:
+            if (shown.status == "infeasible") == (self.point is None):
+                return shown
+        bound = self.standing_highs_bound
+        is_closed = bound > -math.inf and self.is_closed_by(bound + 1e-9 * abs(bound) + self.highs_resolution)
+        return Conclusion("optimal", "highs") if is_closed else None
+
+    def is_over(self) -> bool:
+        return self.stop_reason() is not None or self.conclusion is not None
+
     def stop_reason(self) -> StopReason | None:
         """Why every stage should end now, if it should."""
-        options = self._options
+        options = self.options
         if self.is_closed_by(self.bound):
             return "gap"
         if self.point is not None and options.first:
@@ -149,9 +181,16 @@ class Incumbent:
                 objective, bound, highs_bound = map(self.in_own_sense, values)
                 self._watcher(Progress(stage, objective, bound, self.point, fraction, highs_bound))
 
-    def stages(self) -> tuple[StageSummary, ...]:
+    def records(self) -> Records:
         with self._lock:
-            records = list(self._records.items())
+            return {key: copy(record) for key, record in self._records.items()}
+
+    def stages(self) -> tuple[StageSummary, ...]:
+        """With the time of all workers. A point counts as an improvement only if it was one here."""
+        merged = self.records()
+        for key, other in (item for records in list(self.records_elsewhere.values()) for item in records.items()):
+            merged.setdefault(key, _Record()).seconds += other.seconds
+        records = merged.items()
 
         def summary(name: str, record: _Record, parts: tuple[StageSummary, ...] = ()) -> StageSummary:
             return StageSummary(name, record.seconds, self.in_own_sense(record.objective), record.improvements, parts)

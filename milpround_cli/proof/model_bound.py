@@ -29,6 +29,11 @@ class ModelBound:
             snapped = snapped.tightened(box.lower, box.upper, np.ones(len(box.lower), bool))
         return widened, snapped
 
+    @property
+    def problem(self) -> Problem:
+        """The relaxation whose multipliers give the best bound."""
+        return self._problems[1]
+
     def from_multipliers(self, multipliers: Floats, deadline: Deadline | None = None) -> float | None:
         """On `model.problem`. The signs are those of `lp.Outcome.multipliers`."""
         (widened, snapped), tolerant, deadline = self._problems, self._tolerant, deadline or self._deadline

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -27,7 +28,7 @@ class Completion:
         self._units, self._timeouts = 0.4, 0
         self._is_interior = self._was_infeasible = self._was_stopped = False
         self._has_polishing_failed = False
-        self.first_order: FirstOrder | None = None  # the relaxation's, once that has run
+        self.first_order: Callable[[], FirstOrder] | None = None  # gives the relaxation's, once there is a guide
 
     def solve(self, point: Floats, domain: Domain) -> Outcome:
         """Where the LP is too large for HiGHS, the outcome is "stopped", perhaps with a feasible point."""
@@ -38,7 +39,7 @@ class Completion:
         if self.first_order is None:
             return Outcome("stopped")
         part = self._problem.tightened(point, point, self._problem.is_integer)
-        polished = polished_point(self.first_order, part, self._clock.budget(POLISHING_UNITS))
+        polished = polished_point(self.first_order(), part, self._clock.budget(POLISHING_UNITS))
         self._has_polishing_failed = polished is None
         return Outcome("stopped", polished)
 

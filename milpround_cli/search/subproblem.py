@@ -34,11 +34,11 @@ def subproblem(workspace: Workspace, problem: Problem) -> Workspace | None:
     return part
 
 
-def elastic_subproblem(workspace: Workspace, point: Floats, seed: int, *, keeps_cost: bool = True) -> Workspace | None:
-    """The problem in which `point` is feasible, thanks to costly slacks. None if it needs none."""
-    problem = workspace.problem
-    elastic = Elastic(problem if keeps_cost else replace(problem, cost=np.zeros(len(point)), constant=0.0), point)
+def elastic_subproblem(workspace: Workspace, point: Floats) -> Workspace | None:
+    """The problem in which `point` is feasible, and only its slacks have a cost. None if it needs none."""
+    elastic = Elastic(replace(workspace.problem, cost=np.zeros(len(point)), constant=0.0), point)
     if len(elastic.slacks) == 0:
+        workspace.offer(point)
         return None
 
     def deliver(point: Floats) -> bool:
@@ -46,9 +46,9 @@ def elastic_subproblem(workspace: Workspace, point: Floats, seed: int, *, keeps_
             workspace.offer(elastic.restore(point))
         return True
 
-    inner = Workspace(elastic.transformed(), deliver, workspace.clock, seed)
-    inner.slacks, padding = elastic.slacks, (0, len(elastic.slacks))
+    inner = Workspace(elastic.transformed(), deliver, workspace.clock, int(workspace.random.integers(2**30)))
     if workspace.guide is not None and workspace.reduced_costs is not None:
+        padding = (0, len(elastic.slacks))
         inner.guide, inner.reduced_costs = np.pad(workspace.guide, padding), np.pad(workspace.reduced_costs, padding)
     inner.adopt(elastic.project(point))
     return inner

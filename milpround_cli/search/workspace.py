@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,15 +16,10 @@ from milpround_cli.search.pool import Pool
 from milpround_cli.search.schedule.clock import Clock
 from milpround_cli.search.structure import Blocks, find_blocks
 from milpround_cli.transform.presolvers.dual_fixing import locks
-from milpround_cli.transform.presolvers.propagation import HUGE_NONZEROS
+from milpround_cli.transform.presolvers.propagation import is_huge
 
 # Takes a point, and answers whether the verifier has passed it.
 Delivery = Callable[[Floats], bool]
-
-
-class Rounding(NamedTuple):
-    point: Floats
-    violated_rows: int
 
 
 class Workspace:
@@ -36,7 +30,7 @@ class Workspace:
         self.seed = seed
         self.integers: Indices = np.flatnonzero(problem.is_integer).astype(np.int32)
         self.has_continuous = len(self.integers) < problem.column_count
-        self.is_huge = problem.matrix.nonzeros > HUGE_NONZEROS
+        self.is_huge = is_huge(problem.matrix)
         self.point: Floats | None = None
         self.objective = math.inf
         self.is_completed = False  # an LP has chosen the best point's continuous values
@@ -44,9 +38,8 @@ class Workspace:
         self.inner_guide: Floats | None = None  # the first-order point that a vertex has replaced: it favours no tie
         self.multipliers: Floats | None = None
         self.reduced_costs: Floats | None = None
-        self.slacks: Indices = self.integers[:0]  # of an elastic problem: the columns that stand for violations
+        self.gained_at = clock.now()
         self.near_miss: Floats | None = None  # where the last local search has ended
-        self.rounding: Rounding | None = None
         self.is_exhausted = False  # within floating point, nothing better is left
         self.is_solved_by_highs = False
         self.pool = Pool(self.integers)
@@ -99,28 +92,6 @@ class Workspace:
             return math.inf
         return self.objective - self.problem.constant - max(self.least_gain, 1e-6 * abs(self.objective))
 
-    def follow(self, leader: "Workspace") -> None:
-        if leader.problem is self.problem:
-            self.multipliers, self.reduced_costs = leader.multipliers, leader.reduced_costs
-            self.guide, self.pool = leader.guide, leader.pool
-
-    def used_slacks(self) -> Indices:
-        return self.slacks if self.point is None else self.slacks[self.point[self.slacks] > tuning.UNUSED_SLACK]
-
-    def violation(self) -> float:
-        """What the best point pays for its slacks."""
-        used = self.used_slacks()
-        return 0.0 if self.point is None else float(self.problem.cost[used] @ self.point[used])
-
-    def is_worth_mending(self, objective: float) -> bool:
-        return self.point is None or self.objective - objective > tuning.LEAST_LEAD_TO_MEND * abs(self.objective)
-
-    def wants_rounding(self, violated_rows: int, objective: float) -> bool:
-        """Whether the elastic repair would rather have such a point than the one that is kept for it."""
-        most = tuning.MOST_ROWS_TO_MEND[self.point is not None]
-        most = most if self.rounding is None else self.rounding.violated_rows - 1
-        return 0 < violated_rows <= most and not self.is_huge and self.is_worth_mending(objective)
-
     def inside(self, point: Floats) -> Floats:
         """The nearest point of the box with whole integers."""
         return np.clip(self.problem.rounded(point), self.problem.lower, self.problem.upper)
@@ -146,9 +117,9 @@ class Workspace:
     def adopt(self, point: Floats) -> None:
         """Take a feasible point from elsewhere, if it is better."""
         if (objective := self.problem.objective(point)) < self.objective:
+            if objective < self.objective - tuning.LEAST_GAIN * abs(objective):
+                self.gained_at = self.clock.now()
             self.point, self.objective, self.is_completed = point, objective, False
-            if self.rounding is not None and not self.is_worth_mending(self.problem.objective(self.rounding.point)):
-                self.rounding = None
 
     def drift_to(self, point: Floats) -> None:
         """Take a feasible point that is as good as the best, so that the other heuristics start from somewhere new."""

@@ -1,11 +1,11 @@
-"""HiGHS's branch-and-cut on the whole model. Its points pass our verifier, and its verdict stays its word."""
+"""HiGHS's branch-and-cut on the whole model. Its points are verified; its status is uncertified."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from milpround_cli.core.options import SolveOptions
+from milpround_cli.core.results import HIGHS_RESOLUTION, Conclusion
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.submit import submit
 from milpround_cli.lp.highs import Settings, iteration_work
@@ -28,14 +28,12 @@ _SETTINGS: Settings = {
     "mip_pscost_minreliable": 2,
     "mip_heuristic_effort": 0.02,
 }
-# HiGHS takes less for zero, in a reduced cost and in a gap.
-_LEAST_COST = 1e-6
 _ITERATIONS_PER_CALL = 40
 
 
 class HighsProver:
-    def __init__(self, tolerant: Tolerant, incumbent: Incumbent, options: SolveOptions, clock: Clock) -> None:
-        self._incumbent, self._clock = incumbent, clock
+    def __init__(self, tolerant: Tolerant, incumbent: Incumbent, clock: Clock) -> None:
+        self._incumbent, self._clock, options = incumbent, clock, incumbent.options
         problem = fit_for_highs(tolerant.widened, clock.deadline)
         largest = float(np.abs(problem.cost).max(initial=0.0))
         self._scale = 2.0 ** -math.floor(math.log2(largest)) if 1e-200 < largest < 1 else 1.0
@@ -43,18 +41,17 @@ class HighsProver:
         gaps = {"mip_rel_gap": 0.99 * options.gap, "mip_abs_gap": self._scale * options.absolute_gap}
         self._solver = solver = PausedSolver(problem, {**_SETTINGS, **gaps, "random_seed": options.seed % 2**31})
         seen = solver.scaling.applied_to(problem, solver.cost_factor) if solver.is_scaled else problem
-        is_slight = (seen.cost != 0) & (np.abs(seen.cost) < _LEAST_COST)
+        is_slight = (seen.cost != 0) & (np.abs(seen.cost) < HIGHS_RESOLUTION)
         hidden = np.abs(seen.cost[is_slight]) @ (seen.upper - seen.lower)[is_slight]
-        self._trusts_bound = np.abs(seen.cost).max(initial=0.0) < 1e15 and hidden <= _LEAST_COST
+        self._trusts_bound = np.abs(seen.cost).max(initial=0.0) < 1e15 and hidden <= HIGHS_RESOLUTION
         # What HiGHS takes for no difference in the objective. Where scaling has made that large, it must come off.
-        self._resolution = _LEAST_COST / (self._scale * solver.cost_factor)
-        self._doubt = 2 * self._resolution if self._resolution > _LEAST_COST else 0.0
+        self._resolution = HIGHS_RESOLUTION / (self._scale * solver.cost_factor)
+        self._doubt = 2 * self._resolution if self._resolution > HIGHS_RESOLUTION else 0.0
         self.warning = why_left_out(seen, solver.is_altered)
         self._call_work = _ITERATIONS_PER_CALL * iteration_work(problem)
         self._known_objective = math.inf
         self._has_ended = False
         self._seen_seconds = 0.0
-        self.says_infeasible = False
 
     @property
     def is_ready(self) -> bool:
@@ -70,13 +67,6 @@ class HighsProver:
 
     def give_way(self) -> None:
         self._solver.give_way()
-
-    def says_optimal(self) -> bool:
-        bound = self._incumbent.standing_highs_bound
-        if bound == -math.inf:
-            return False
-        slack = min(self._resolution, _LEAST_COST) if self._has_ended else 0.0
-        return self._incumbent.is_closed_by(bound + 1e-9 * abs(bound) + slack)
 
     def run(self, seconds: float) -> float:
         """Take a turn, and say how many seconds it has used since the last one."""
@@ -99,7 +89,10 @@ class HighsProver:
             self._has_ended = solver.status is not None
             self._take_points()
         incumbent.raise_bound(self.bound, "highs")
-        self.says_infeasible = self._has_ended and solver.status == "infeasible"
+        if self._has_ended:
+            incumbent.highs_resolution = min(self._resolution, HIGHS_RESOLUTION)
+        if solver.status == "infeasible":
+            incumbent.shown.append(Conclusion("infeasible", "highs"))
         return used
 
     def _take_points(self) -> None:

@@ -16,14 +16,13 @@ from milpround_cli.core.digits import decimals_of, point_of
 from milpround_cli.core.logic import Side, Terms
 from milpround_cli.core.model import Decimals, Model, exact
 from milpround_cli.core.options import SolveOptions
-from milpround_cli.core.results import SolveResult
+from milpround_cli.core.results import Conclusion, SolveResult
 from milpround_cli.core.sparse import Floats, Mask, Matrix
 from milpround_cli.formats.models.extension import Column, Row, exact_side, exact_terms, extended, overwritten
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.proof.exact import Effort
 from milpround_cli.proof.lattice import Lattice, find_lattices
 from milpround_cli.proof.tolerance import Tolerant
-from milpround_cli.solve.result import Conclusion
 
 Prove = Callable[[Model, SolveOptions, Deadline, float], SolveResult]
 

@@ -52,7 +52,7 @@ def solve_with_logic(
     may_outline: bool = True,
 ) -> SolveResult:
     record = Record(model, options, deadline, watcher)
-    if start is not None and record.offer(np.nan_to_num(start), "start") and not np.isnan(start).any():
+    if start is not None and record.consider(np.nan_to_num(start), "start") and not np.isnan(start).any():
         start = None
     tree = _Tree(record, start, solve_linear)
     try:
@@ -259,11 +259,11 @@ class _Tree:
     def _keep(self, point: Floats, stage: str) -> bool:
         """True if the model has this point, or one with the same integers."""
         record = self._record
-        is_feasible = record.offer(point, stage, self._rows)
+        is_feasible = record.consider(point, stage, self._rows)
         if record.stop_reason() or self._options.method != "auto":
             return is_feasible
         better = completed(self._rows, point, record.admission.verified, self._deadline.share(_COMPLETION_SHARE))
-        return (better is not None and record.offer(better, stage)) or is_feasible
+        return (better is not None and record.consider(better, stage)) or is_feasible
 
     def _settle(self, node: _Node, run: SolveResult) -> bool:
         """Take a node's bounds from its run. True if that closes it."""

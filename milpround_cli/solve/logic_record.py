@@ -1,7 +1,6 @@
 """What a solve with logical constraints has found so far, over all the linear models that it has solved."""
 
 import math
-import threading
 import time
 from collections import Counter
 
@@ -10,19 +9,16 @@ from milpround_cli.core.digits import decimals_of, with_decimals
 from milpround_cli.core.model import Decimals, Model
 from milpround_cli.core.options import SolveOptions
 from milpround_cli.core.results import (
-    FirstFeasible,
-    Improvement,
     Nearest,
     Progress,
     SolveResult,
     StageSummary,
-    StopReason,
     Watcher,
     relative_gap,
 )
 from milpround_cli.core.sparse import Floats
 from milpround_cli.formats.solutions.points import solution_from_point
-from milpround_cli.incumbent.admission import Admission
+from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.leaning import leans
 from milpround_cli.solve.logic_completion import problem_at
 from milpround_cli.transform.logic import SwitchedRows
@@ -32,25 +28,18 @@ from milpround_cli.verify import verify
 _PATIENCE = 10
 
 
-class Record:
-    """Objectives and bounds are those of `model.problem`, a minimisation. Points have the model's own columns."""
+class Record(Incumbent):
+    """Points have the model's own columns. The bounds are kept by the tree over the logic, and only shown here."""
 
     def __init__(self, model: Model, options: SolveOptions, deadline: Deadline, watcher: Watcher | None) -> None:
-        self.model, self.options, self.deadline = model, options, deadline
-        self.point: Floats | None = None
-        self.objective = math.inf
+        super().__init__(model, options, deadline, watcher)
         self.runs: list[SolveResult] = []
-        self.admission = Admission(model, options, deadline)
-        self._watcher = watcher
-        self._history: list[Improvement] = []
-        self._first: FirstFeasible | None = None
         self._nearest: Nearest | None = None
         self._last_seen: Floats | None = None
         self._next_look = 0.0
         self._bounds = -math.inf, -math.inf
-        self._lock = threading.RLock()
 
-    def offer(self, point: Floats, stage: str, rows: SwitchedRows | None = None) -> bool:
+    def consider(self, point: Floats, stage: str, rows: SwitchedRows | None = None) -> bool:
         """Keep a point if the verifier passes it and it is the best. True if it passes.
 
         With `rows` it has the helper columns, and gets other continuous values first if it leans on the tolerance.
@@ -63,16 +52,8 @@ class Record:
             # A relaxation's helpers need not suit its point.
             suited = with_decimals(rows.disjunctions.with_helpers(passed[:count]), decimals_of(passed))
             passed = self.admission.upright(suited, problem_at(rows, suited), Decimals())
-        with self._lock:
-            if problem.objective(passed[:count]) < self.objective:
-                self._take(passed[:count].copy(), stage)
+        self._keep(passed[:count].copy(), stage)
         return True
-
-    def _take(self, point: Floats, stage: str) -> None:
-        self.point, self.objective = point, self.model.problem.objective(point)
-        self._history.append(Improvement(self.deadline.elapsed(), self.model.sign * self.objective + 0.0, stage))
-        self._first = self._first or FirstFeasible(self._history[0].seconds, stage)
-        self._announce(stage)
 
     def follow(self, progress: Progress, rows: SwitchedRows, bound: float, highs_bound: float) -> None:
         """Take the news of a linear model's solve. The bounds are those that now hold for the whole model."""
@@ -82,17 +63,17 @@ class Record:
             )
             if progress.point is not None and is_new and (started := time.monotonic()) >= self._next_look:
                 self._last_seen = progress.point
-                self.offer(progress.point, progress.stage, rows)
+                self.consider(progress.point, progress.stage, rows)
                 # Without a limit, nothing may depend on the clock.
                 if self.point is not None and self.deadline.is_limited:
                     self._next_look = started + _PATIENCE * (time.monotonic() - started)
             self._bounds = bound, highs_bound
-            self._announce(progress.stage, progress.fraction)
+            self.announce(progress.stage, progress.fraction)
 
-    def _announce(self, stage: str, fraction: float | None = None) -> None:
+    def announce(self, stage: str, fraction: float | None = None) -> None:
         if self._watcher is not None:
             proven, claimed = self.reported_bounds(*self._bounds)
-            self._watcher(Progress(stage, self._outward(self.objective), proven, self.point, fraction, claimed))
+            self._watcher(Progress(stage, self.in_own_sense(self.objective), proven, self.point, fraction, claimed))
 
     def note_miss(self, point: Floats) -> None:
         """Keep the least violated point, for a run that ends with none."""
@@ -105,25 +86,12 @@ class Record:
 
     def is_within_gap(self, bound: float) -> bool:
         """Whether nothing above `bound` is worth looking for."""
-        if self.point is None or bound == -math.inf:
-            return bound == math.inf
-        is_close = self.objective - bound <= self.options.absolute_gap
-        return is_close or relative_gap(self.objective, bound, self.model.gap_noise) <= self.options.gap
+        return bound == math.inf or self.is_closed_by(bound)
 
     def is_as_good_as(self, objective: float | None) -> bool:
         """`objective` is in the model's own sense."""
         other = self.inward(objective, -math.inf)
         return self.objective <= other + self.model.gap_noise * max(1.0, abs(other))
-
-    def stop_reason(self) -> StopReason | None:
-        options = self.options
-        if self.point is not None and options.first:
-            return "first"
-        if options.target is not None and self.objective <= self.model.sign * options.target:
-            return "target"
-        if self.deadline.expired():
-            return self.deadline.cause()
-        return None
 
     def inward(self, value: float | None, missing: float) -> float:
         """From the model's own sense."""
@@ -131,39 +99,37 @@ class Record:
 
     def reported_bounds(self, bound: float, highs_bound: float) -> tuple[float | None, float | None]:
         bound, highs_bound = min(bound, self.objective), min(highs_bound, self.objective)
-        return self._outward(bound), self._outward(highs_bound) if highs_bound > bound else None
+        return self.in_own_sense(bound), self.in_own_sense(highs_bound) if highs_bound > bound else None
 
     def result(self, bound: float, highs_bound: float) -> SolveResult:
         """All that can be said without a proof."""
-        history, has_point = self._history, self.point is not None
+        history, has_point = self.history, self.point is not None
         dual_bound, claimed = self.reported_bounds(bound, highs_bound)
         return SolveResult(
             status="feasible" if has_point else "no_point_found",
             stopped_by=self.stop_reason() or "work_limit",
             point=self.point,
-            objective=self._outward(self.objective),
+            objective=self.in_own_sense(self.objective),
             dual_bound=dual_bound,
             gap=relative_gap(self.objective, bound, self.model.gap_noise) if has_point and bound > -math.inf else None,
-            found_by=history[-1].found_by if history else None,
-            first_feasible=self._first,
-            stages=self._stages(),
+            found_by=self.found_by,
+            first_feasible=self.first_feasible,
+            stages=self.stages(),
             history=tuple(history),
             agents=next((run.agents for run in reversed(self.runs) if run.agents), None),
             warnings=tuple(dict.fromkeys(warning for run in self.runs for warning in run.warnings)),
             certified=has_point,
             highs_bound=claimed,
             nearest=None if has_point else self._nearest,
+            workers=max((run.workers for run in self.runs), default=1),
         )
 
-    def _stages(self) -> tuple[StageSummary, ...]:
+    def stages(self) -> tuple[StageSummary, ...]:
         seconds: dict[str, float] = {}
         for stage in (stage for run in self.runs for stage in run.stages):
             seconds[stage.name] = seconds.get(stage.name, 0.0) + stage.seconds
-        best = {step.found_by: step.objective for step in self._history}
-        counts = Counter(step.found_by for step in self._history)
+        best = {step.found_by: step.objective for step in self.history}
+        counts = Counter(step.found_by for step in self.history)
         return tuple(
             StageSummary(name, seconds.get(name, 0.0), best.get(name), counts[name]) for name in seconds | best
         )
-
-    def _outward(self, value: float) -> float | None:
-        return self.model.sign * value + 0.0 if math.isfinite(value) else None

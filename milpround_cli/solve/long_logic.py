@@ -275,7 +275,7 @@ class _Search:
 
         With no tolerance that y may be no decimal, and then the listed points on either side are tried.
         """
-        if self._record.offer(point, stage):
+        if self._record.consider(point, stage):
             return True
         mended, below, above = (np.array(point) for _ in range(3))
         for outline in node.curves:
@@ -284,10 +284,10 @@ class _Search:
                 mended[curve.result] = float(y)
             for moved, end in ((below, piece), (above, piece + 1)):
                 moved[[curve.operand, curve.result]] = curve.line.x[end], curve.line.y[end]
-        if self._record.offer(mended, stage):
+        if self._record.consider(mended, stage):
             return True
-        self._record.offer(below, stage)
-        self._record.offer(above, stage)
+        self._record.consider(below, stage)
+        self._record.consider(above, stage)
         return False
 
     def _run(

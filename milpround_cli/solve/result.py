@@ -1,11 +1,10 @@
-"""From what the stages of `solve` found to its result. No other place decides a status."""
+"""From what the stages of `solve` found to its result."""
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from milpround_cli.core.options import SolveOptions
-from milpround_cli.core.results import Proof, SolveResult, SolveStatus, StopReason
+from milpround_cli.core.results import Conclusion, SolveResult, StopReason
 from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.proof.model_bound import bound_of_the_box
@@ -15,31 +14,21 @@ if TYPE_CHECKING:
     from milpround_cli.guaranteed.method import RoundingOutcome
 
 
-class Conclusion(NamedTuple):
-    status: SolveStatus
-    proof: Proof | None = None
-    rows: tuple[str, ...] = ()
-    certificate: str | None = None
-
-
 def build_result(
     tolerant: Tolerant,
     incumbent: Incumbent,
-    options: SolveOptions,
     rounding: "RoundingOutcome | None" = None,
-    proven: Conclusion | None = None,
     *,
     is_exhausted: bool = False,
     near_misses: Iterable[Floats | None] = (),
 ) -> SolveResult:
     """`is_exhausted` says that nothing had a move left, whether or not that could be proven."""
-    only_stage, least_violated = None if options.method == "auto" else rounding, None
+    only_stage, least_violated = None if incumbent.options.method == "auto" else rounding, None
     if incumbent.point is None:
         from milpround_cli.solve.nearest import nearest
 
         least_violated = nearest(incumbent, near_misses)
-    if proven is not None and proven.status == "infeasible" and incumbent.point is not None:
-        proven = None
+    proven = incumbent.conclusion
     # So that even the shortest run has a bound.
     incumbent.raise_bound(bound_of_the_box(tolerant))
     conclusion = proven or _conclusion(incumbent, only_stage is not None and only_stage.granular is False)
@@ -69,6 +58,7 @@ def build_result(
         nearest=least_violated,
         proof_rows=conclusion.rows,
         certificate=conclusion.certificate,
+        workers=1 + len(incumbent.records_elsewhere),
     )
 
 

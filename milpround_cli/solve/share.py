@@ -11,6 +11,9 @@ _NONZEROS_PER_SECOND = 4500
 _CLOSING, _STALLED = 0.88, 0.02
 # While there is no point, at first and in the long run. The provers find points too, so it stays higher.
 _SEEKING, _SEEKING_LATER, _SEEKING_GRACE = 0.8, 0.15, 0.07
+# With no point after the first share of the run, HiGHS is asked. From the second it leads, until it has had the third.
+_DOUBT, _STRONG_DOUBT, _REFUTING = 0.15, 0.42, 0.56
+_DOUBTED_NONZEROS_PER_SECOND, _REFUTED_NONZEROS_PER_SECOND = 100_000, 25_000
 # Where only a first point is wanted, the search has the start to itself: this long on a small model, and at most.
 _LEAST_HEAD_START_SECONDS, _MOST_HEAD_START_SECONDS = 0.05, 0.4
 # After that a small model may well have no point, and the provers get this much of their usual share.
@@ -60,8 +63,16 @@ class Share:
         freshness = min(1.0, _SEEKING_GRACE * self._total / max(spent, 1e-9))
         return self._size_factor * max(_SEEKING_LATER, _SEEKING * freshness**1.5)
 
+    def to_refute(self, spent: float, elapsed: float) -> float:
+        """HiGHS's own share without a point, however hard the LP is. By then most feasible models have had one."""
+        nonzeros = self._nonzeros / self._total
+        if elapsed < _DOUBT * self._total or nonzeros > _DOUBTED_NONZEROS_PER_SECOND:
+            return 0.0
+        is_time = elapsed > _STRONG_DOUBT * self._total and nonzeros <= _REFUTED_NONZEROS_PER_SECOND
+        return _CLOSING if is_time and spent < _REFUTING * self._total else _SEEKING_LATER
+
     def in_a_hard_lp(self) -> float:
-        return self._size_factor * _STALLED
+        return self._size_factor * _STALLED / 2
 
     def affords_highs(self, spent: float, lp_seconds: float, gap: float) -> bool:
         """HiGHS cannot pause in its presolve, and seldom in its root node, so their time must be to spare."""

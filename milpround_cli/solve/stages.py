@@ -1,24 +1,30 @@
 """`solve`: the stages, in order. Each is imported when its turn comes, since many runs end before that."""
 
 import math
+from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.core.model import Model, Problem
+from milpround_cli.core.model import Model
 from milpround_cli.core.options import AgentOptions, SolveOptions
 from milpround_cli.core.results import SolveResult, Watcher
 from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
-from milpround_cli.proof.tolerance import Tolerant
+from milpround_cli.proof.tolerance import WIDE, Tolerant
 from milpround_cli.search import tuning
 from milpround_cli.search.local.quick_start import quick_start
+from milpround_cli.search.schedule.clock import Clock
 from milpround_cli.solve.result import build_result
 
 if TYPE_CHECKING:
     from milpround_cli.guaranteed.method import RoundingOutcome
+    from milpround_cli.solve.provers import Provers
+
+# A model in a lattice's columns is built in fractions.
+_LATTICE_NONZEROS = 20_000
 
 
 def solve(
@@ -33,49 +39,52 @@ def solve(
     if start is not None and incumbent.offer(np.nan_to_num(start), "start", as_it_is=True):
         start = start if np.isnan(start).any() else None
     if options.method != "auto":
-        outcome = _guaranteed_rounding(incumbent, options, deadline, start=start)
-        return build_result(tolerant, incumbent, options, outcome)
-    if start is None and incumbent.point is None:
+        from milpround_cli.guaranteed.method import round_with_agents
+
+        return build_result(tolerant, incumbent, round_with_agents(model, options, incumbent, deadline, None, start))
+    if start is None and incumbent.point is None and options.allows("quick_start"):
         # An LP is soon solved or refuted, so a walk to just any point is time lost, unless that is all that is wanted.
         quick_start(incumbent, options.seed, deadline, jumps=options.first or bool(model.is_integer.any()))
-    if start is None and incumbent.stop_reason():
-        return build_result(tolerant, incumbent, options)
+    if start is None and incumbent.is_over():
+        return build_result(tolerant, incumbent)
 
-    from milpround_cli.solve.prover import Prover
+    from milpround_cli.solve.provers import Provers
 
-    prover, rounding = Prover(tolerant, incumbent, options, deadline), None
-    wants_search = start is not None or options.first or options.agents != AgentOptions()
-    wants_rounding = incumbent.point is not None and not _has_integer_equality(model.problem)
-    if (not wants_search and not wants_rounding and prover.open()) or (start is None and prover.try_lattices(prove)):
-        return build_result(tolerant, incumbent, options, None, prover.close(), near_misses=[prover.relaxed_point])
+    clock = Clock(deadline, model.matrix.nonzeros, incumbent.is_over)
+    with closing(Provers(tolerant, incumbent, clock)) as provers:
+        if start is None:
+            if not (options.first or options.asks_for_agents or _may_be_rounded(incumbent)):
+                provers.open()
+            _try_lattices(tolerant, incumbent)
+            if incumbent.is_over():
+                return build_result(tolerant, incumbent, near_misses=[provers.ours.root_point])
+        return _search(tolerant, incumbent, clock, provers, start)
 
-    from milpround_cli.search.driver import Search
 
-    search = Search(incumbent, options, deadline, prover.is_over, prover.raise_bound)
-    prover.clock, search.between_turns = search.clock, prover.take_share
-    try:
+def _search(
+    tolerant: Tolerant, incumbent: Incumbent, clock: Clock, provers: "Provers", start: Floats | None
+) -> SolveResult:
+    from milpround_cli.search.worker import Worker
+    from milpround_cli.solve.team import Team
+
+    worker = Worker(tolerant, incumbent, clock, provers.tasks)
+    with Team(worker).running() as team:
         if start is not None:
-            search.repair_start(start)
-        if not search.presolve() and incumbent.point is None:
-            prover.run(search.clock.unit())
-        with search.on_all_threads():
-            search.leader.seek_first_point()
-            if not prover.is_over():
-                share, units = tuning.ROUNDING if options.agents == AgentOptions() else tuning.ROUNDING_ON_REQUEST
-                rounding = _guaranteed_rounding(incumbent, options, deadline.share(share), search.clock.work(units))
-            search.leader.walk()
-            if search.leader.relax() == "unbounded" and prover.seek_improving_ray():
-                search.drop_objective()
-            search.leader.improve()
-        if search.leader.is_exhausted:
-            prover.conclude()
-    finally:
-        proven = prover.close()
-    misses = [start, search.near_miss(), prover.relaxed_point]
-    result = build_result(
-        tolerant, incumbent, options, rounding, proven, is_exhausted=search.leader.is_exhausted, near_misses=misses
-    )
-    return result if result.proof else replace(result, warnings=(*result.warnings, *prover.warnings))
+            worker.repair_start(start)
+        if not worker.presolve(incumbent.model.problem) and incumbent.point is None:
+            provers.run_for(clock.unit())
+        worker.follow(tuning.TO_THE_FIRST_POINT)
+        worker.strengthen()
+        team.hand_out()
+        rounding = _guaranteed_rounding(incumbent, clock)
+        worker.follow(tuning.TO_THE_GUIDE)
+        if worker.relaxation.status == "unbounded" and provers.ours.seek_ray():
+            worker.drop_objective()
+        worker.follow(tuning.FROM_THE_GUIDE)
+        worker.run()
+    misses = [start, worker.near_miss(), provers.ours.root_point]
+    result = build_result(tolerant, incumbent, rounding, is_exhausted=worker.is_exhausted, near_misses=misses)
+    return replace(result, warnings=(*result.warnings, *team.warnings, *(() if result.proof else provers.warnings)))
 
 
 def prove(model: Model, options: SolveOptions, deadline: Deadline, seconds: float = math.inf) -> SolveResult:
@@ -87,30 +96,42 @@ def prove(model: Model, options: SolveOptions, deadline: Deadline, seconds: floa
             model, options, deadline, None, None, lambda linear, own, share, *_: prove(linear, own, share, seconds)
         )
 
-    from milpround_cli.solve.prover import Prover
+    from milpround_cli.solve.provers import Provers
 
     incumbent, tolerant = Incumbent(model, options, deadline), Tolerant(model, options.tolerance)
-    prover = Prover(tolerant, incumbent, options, deadline)
-    try:
-        prover.run(seconds)
-    finally:
-        proven = prover.close()
-    return build_result(tolerant, incumbent, options, None, proven, near_misses=[prover.relaxed_point])
+    with closing(Provers(tolerant, incumbent, Clock(deadline, model.matrix.nonzeros, incumbent.is_over))) as provers:
+        provers.run_for(seconds)
+    return build_result(tolerant, incumbent, near_misses=[provers.ours.root_point])
 
 
-def _has_integer_equality(problem: Problem) -> bool:
-    """Such a model is not granular, so the guaranteed rounding has nothing to say about it."""
+def _try_lattices(tolerant: Tolerant, incumbent: Incumbent) -> None:
+    """For equations in integer columns of wide ranges, on which branching is slow."""
+    model = incumbent.model
+    is_wide = model.is_integer & (model.upper - model.lower > WIDE)
+    is_wanted = not incumbent.is_over() and "proof" not in incumbent.options.without
+    if model.matrix.nonzeros <= _LATTICE_NONZEROS and is_wide.any() and is_wanted:
+        from milpround_cli.solve.lattice import solve_on_lattices
+
+        if shown := solve_on_lattices(tolerant, is_wide, incumbent, incumbent.options, prove):
+            incumbent.shown.append(shown)
+
+
+def _may_be_rounded(incumbent: Incumbent) -> bool:
+    """A model with an equality in an integer column is not granular, and one without a point seldom is."""
+    problem = incumbent.model.problem
+    if incumbent.point is None:
+        return False
     rows = problem.matrix.by_column.indices_of(problem.is_integer & (problem.lower < problem.upper))
-    return bool((problem.row_lower == problem.row_upper)[rows].any())
+    return not (problem.row_lower == problem.row_upper)[rows].any()
 
 
-def _guaranteed_rounding(
-    incumbent: Incumbent,
-    options: SolveOptions,
-    deadline: Deadline,
-    work: float | None = None,
-    start: Floats | None = None,
-) -> "RoundingOutcome":
+def _guaranteed_rounding(incumbent: Incumbent, clock: Clock) -> "RoundingOutcome | None":
+    options = incumbent.options
+    if incumbent.is_over() or not options.allows("guaranteed_rounding"):
+        return None
     from milpround_cli.guaranteed.method import round_with_agents
 
-    return round_with_agents(incumbent.model, options, incumbent, deadline, work, start)
+    share, units = tuning.ROUNDING_ON_REQUEST if options.asks_for_agents else tuning.ROUNDING
+    # Unless they are asked for, the ranks are left to their searches.
+    options = options if options.asks_for_agents else replace(options, agents=AgentOptions())
+    return round_with_agents(incumbent.model, options, incumbent, clock.deadline.share(share), clock.work(units))

@@ -10,7 +10,7 @@ import numpy as np
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
-from milpround_cli.core.sparse import Floats
+from milpround_cli.core.sparse import Floats, Indices
 from milpround_cli.transform.fixing import Fixing
 from milpround_cli.transform.presolvers.dual_fixing import fix_dominated
 from milpround_cli.transform.presolvers.equalities import eliminate_equalities
@@ -35,11 +35,12 @@ class Presolved:
         self.problem = problem.within(problem.lower, problem.upper)
         self.is_empty = False  # it looks infeasible
         self.work = 0
+        self._column_count = problem.column_count
         self._steps: list[Transformation] = []
 
     def copy(self) -> "Presolved":
         twin = Presolved(self.problem)
-        twin._steps = list(self._steps)
+        twin._steps, twin._column_count = list(self._steps), self._column_count
         return twin
 
     def apply(self, step: Problem | Transformation | None) -> None:
@@ -59,6 +60,13 @@ class Presolved:
         for step in self._steps:
             point = step.project(point)
         return np.clip(point, self.problem.lower, self.problem.upper)
+
+    def kept_columns(self) -> Indices:
+        """Their numbers in the original."""
+        numbers = np.arange(self._column_count, dtype=np.float64)
+        for step in self._steps:
+            numbers = step.project(numbers)
+        return numbers.astype(np.int32)
 
     def restore(self, point: Floats) -> Floats:
         for step in reversed(self._steps):

@@ -22,6 +22,7 @@ class Tag(IntEnum):
     SHARES = 3
     MULTIPLIERS = 4
     ITERATE = 5
+    MAIL = 6
 
 
 class Request(Protocol):

@@ -21,6 +21,7 @@ from milpround_cli.core.model import Problem
 from milpround_cli.core.options import AgentOptions
 from milpround_cli.core.results import AgentSummary
 from milpround_cli.core.sparse import Floats
+from milpround_cli.transport.exchange import Job, Link
 
 # A late look at the reports delays no rank, while each look takes time from the agents of rank 0.
 _LATENESS = 1 / 4
@@ -36,6 +37,8 @@ class Ranks(ABC):
     """The way from rank 0 to all ranks, itself included. They serve one `MpiAgents` at a time."""
 
     current: ClassVar["Ranks | None"] = None
+    # Rank 0 does not wait for ranks that start late. It holds this until they have come.
+    starting: ClassVar[threading.Lock] = threading.Lock()
 
     def __init__(self, count: int) -> None:
         self.count = count
@@ -48,9 +51,10 @@ class Ranks(ABC):
 
     @classmethod
     def of_job(cls) -> "Ranks":
-        if cls.current is None:
-            raise InputError("the MPI engine runs only under 'milpround solve --engine mpi'")
-        return cls.current
+        with cls.starting:
+            if cls.current is None:
+                raise InputError("the MPI engine runs only under 'milpround solve --engine mpi'")
+            return cls.current
 
     @abstractmethod
     def send(self, rank: int, order: Order) -> None: ...
@@ -62,6 +66,10 @@ class Ranks(ABC):
     @abstractmethod
     def expect(self, rank: int, tag: Tag, message: Floats) -> Request:
         """The request is kept until it completes, whether or not the caller keeps it."""
+
+    def start_search(self, job: Job, latency: float) -> list[Link]:
+        """On all ranks but the first."""
+        return []
 
     def close_active(self) -> None:
         if self.active is not None:

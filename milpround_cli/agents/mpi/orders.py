@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 from milpround_cli.agents.mpi.channels import Channels, Communicator
 from milpround_cli.agents.optimality import Iterate
 from milpround_cli.core.sparse import Floats
+from milpround_cli.transport.exchange import Job, Mail
 
 StepsT = TypeVar("StepsT")
 
@@ -77,6 +78,19 @@ class Restart(Generic[StepsT]):
     iterate: Iterate | None = None  # without one, from where the rank stands
 
 
+@dataclass(frozen=True)
+class Search:
+    """Run this beside whatever the agents do."""
+
+    job: Job
+    number: int  # of the rank
+
+
+@dataclass(frozen=True)
+class Deliver:
+    mail: Mail | None  # for the search; None ends it
+
+
 class Ping:
     """To take this order is to answer it."""
 
@@ -92,7 +106,7 @@ class Exit:
     code: int
 
 
-Order = Begin | Run | Ask | Fetch | Restart | Ping | End | Exit  # type: ignore[type-arg]
+Order = Begin | Run | Ask | Fetch | Restart | Search | Deliver | Ping | End | Exit  # type: ignore[type-arg]
 
 
 class Counters(NamedTuple):

@@ -99,9 +99,10 @@ class SolveJob(Job[SolveArguments]):
                 self.write_nothing(path, "point", fields)
             return fields
         fields["objective"] = objective = self._publisher.verify(model, point)
-        if None not in (objective, fields["dual_bound"]) and model.sign * (fields["dual_bound"] - objective) > 0:
-            # The search sums in floats, and the verifier exactly. A weaker bound is still a bound.
-            fields["dual_bound"] = objective
+        for name in ("dual_bound", "best_bound"):
+            if None not in (objective, fields[name]) and model.sign * (fields[name] - objective) > 0:
+                # The search sums in floats, and the verifier exactly. A weaker bound is still a bound.
+                fields[name] = objective
         if self.arguments.json or self.arguments.resume is not None:
             fields["solution"] = self._publisher.as_json(model)
         try:
@@ -113,6 +114,8 @@ class SolveJob(Job[SolveArguments]):
     def _fields(self, result: SolveResult) -> Report:
         nearest, rows = result.nearest, result.proof_rows
         return fields_of(result, without=("point", "nearest", "proof_rows")) | {
+            "best_bound": result.best_bound,
+            "best_gap": result.best_gap,
             "point": result.point,
             "nearest": nearest and fields_of(nearest, without=("point",)),
             "proof_rows": list(rows[:_MOST_PROOF_ROWS]),
@@ -149,6 +152,8 @@ class SolveJob(Job[SolveArguments]):
             certified=given.certified,
             certificate=given.certificate is not None,
             absolute_gap=given.absolute_gap,
+            only=tuple(given.only or ()),
+            without=tuple(given.without or ()),
         )
 
     def _search_deadline(self, model: Model) -> Deadline:

@@ -84,6 +84,7 @@ class ModelArguments(Arguments):
     tol: str | None = None
     expect: str | None = None
     engine: str = "local"
+    verbose: bool = False
 
     batch_end = math.inf  # when --total-time-limit ends, on the clock of `time.monotonic`
 
@@ -149,7 +150,7 @@ class BatchArguments(ModelArguments):
     threads: int | None = option(
         "--threads",
         ranges.THREADS,
-        "Threads per model. Default: the usable cores, divided by --jobs.",
+        "Workers per model: cores to use. Default: the usable cores, divided by --jobs.",
         group=BATCHES,
     )
 

@@ -1,7 +1,7 @@
 """The flags of `check` and `bounds`."""
 
 from milpround_cli.cli.parsing.arguments import ALPHA, DELTA, METHOD, TOL, XI, BatchArguments
-from milpround_cli.cli.parsing.flags import option
+from milpround_cli.cli.parsing.flags import option, switch
 from milpround_cli.core import ranges
 from milpround_cli.core.ranges import path, positive, whole
 
@@ -22,6 +22,7 @@ class BoundsArguments(BatchArguments):
         path("FILE|DIR|-"),
         "Verify this solution and give its proven gap. For a batch, a folder of them. Default: the input report's.",
     )
+    verbose: bool = switch("--verbose", "Also show the parameters of the rounding, and each term of its loss.")
     tol: str | None = TOL
     xi: float | None = XI
     alpha: float | None = ALPHA

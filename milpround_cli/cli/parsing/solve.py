@@ -4,10 +4,11 @@ from milpround_cli.cli.parsing.arguments import AGENTS, ALPHA, DELTA, METHOD, XI
 from milpround_cli.cli.parsing.flags import option, switch
 from milpround_cli.core import ranges
 from milpround_cli.core.errors import InputError
-from milpround_cli.core.ranges import choice, nonnegative, number, path, positive, whole
+from milpround_cli.core.ranges import Kind, choice, nonnegative, number, path, positive, whole
 
 _STOPPING = "Stopping"
 _SEARCH = "Search"
+_HEURISTICS = Kind("NAME,...", "names with commas between them", lambda text: list(map(str.strip, text.split(","))))
 
 
 class SolveArguments(BatchArguments, DecidingArguments):
@@ -18,6 +19,7 @@ class SolveArguments(BatchArguments, DecidingArguments):
         "--output -o", path("FILE|DIR|-"), "Write the solution here, and again as it improves. A batch needs a folder."
     )
     first: bool = switch("--first", "Stop at the first verified point.")
+    verbose: bool = switch("--verbose", "Also show the stages, the certified gap and the details of the agents.")
     gap: float = option("--gap", ranges.GAP, "Stop at this relative gap between objective and bound.", 1e-4, _STOPPING)
     absolute_gap: float = option("--absolute-gap", ranges.ABSOLUTE_GAP, "Stop at this absolute gap.", 0.0, _STOPPING)
     target: float | None = option(
@@ -31,6 +33,15 @@ class SolveArguments(BatchArguments, DecidingArguments):
     )
     seed: int = option("--seed", ranges.SEED, "With no time limit and no MPI, one seed gives one answer.", 0, _SEARCH)
     no_polish: bool = switch("--no-polish", "Run no MIP solver: use only milpround's own search and proofs.", _SEARCH)
+    only: list[str] | None = option(
+        "--only",
+        _HEURISTICS,
+        "Run only these heuristics or stages, by their names in a report. The LP and the provers still run.",
+        group=_SEARCH,
+    )
+    without: list[str] | None = option(
+        "--without", _HEURISTICS, "Leave out these heuristics or stages, to see what they give.", group=_SEARCH
+    )
     method: str = option(
         "--method",
         ranges.METHOD,
@@ -77,7 +88,7 @@ class SolveArguments(BatchArguments, DecidingArguments):
     engine: str = option(
         "--engine",
         choice("local", "mpi"),
-        "Simulate the agents, or run them on the ranks of mpiexec.",
+        "With mpi, every rank of mpiexec searches, and runs its share of the agents if a flag asks for them.",
         "local",
         AGENTS,
     )
@@ -104,8 +115,20 @@ class SolveArguments(BatchArguments, DecidingArguments):
     def decomposition_file(self) -> str | None:
         return None if self.blocks in ("auto", "runs") else self.blocks
 
+    def _require_known_heuristics(self) -> None:
+        from milpround_cli.search.tuning import STAGES
+
+        known = sorted({*STAGES, *(name for names in STAGES.values() for name in names)})
+        if self.method != "auto":
+            raise InputError("--only and --without choose among the heuristics of --method auto")
+        for flag, given in (("--only", self.only), ("--without", self.without)):
+            if unknown := [name for name in given or () if name not in known]:
+                raise InputError(f"{flag}: there is no heuristic or stage '{unknown[0]}'; there are {', '.join(known)}")
+
     def validate(self) -> None:
         super().validate()
+        if self.only or self.without:
+            self._require_known_heuristics()
         if self.engine == "mpi" and self.jobs > 1:
             raise InputError("--engine mpi works on one model at a time, so it cannot go with --jobs")
         if self.latency and self.engine != "mpi":

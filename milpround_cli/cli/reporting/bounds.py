@@ -3,22 +3,40 @@
 from milpround_cli.cli.reporting.cells import Columns, Facts, cell, exact, names, percent, sentence, table
 from milpround_cli.formats.reports import Report
 
+# Whoever sets one of these wants to see what it does.
+_ROUNDING_FLAGS = {"xi", "alpha", "delta", "accuracy", "max_delay"}
+FACTS_BEFORE_STATUS = 2
 COLUMNS: Columns = {
-    "a priori loss": lambda report: report["suboptimality"]["total"],
-    "a posteriori loss": lambda report: report["a_posteriori"]["total"],
     "dual bound": lambda report: exact(report["dual_bound"]),
     "solution's gap": lambda report: (given := report.get("given")) and (percent(given["gap"]) or given["status"]),
+    "a priori loss": lambda report: report["suboptimality"]["total"],
+    "a posteriori loss": lambda report: report["a_posteriori"]["total"],
 }
 
 
 def details(report: Report) -> tuple[Facts, list[str]]:
-    hoffman, steps, rates = report["hoffman"], report["step_sizes"], report["convergence"]
-    before, after, printed = report["suboptimality"], report["a_posteriori"], report["as_printed"]
+    if _ROUNDING_FLAGS & report["parameters"].keys():
+        return verbose_details(report)
+    has_more = report["status"] in ("bounded", "partial")
+    more = "--verbose shows how much rounding can lose, and how fast the agents converge." if has_more else ""
+    facts = [*_answer(report), ("blocking rows", names(report["blocking_rows"]))]
+    return facts, [sentence(text) for text in (_about_optimum(report), report["reason"])] + [more]
+
+
+def _answer(report: Report) -> Facts:
     given, has_rounding = report.get("given"), report["inner_objective"] is not None
-    facts = [
+    return [
         ("dual bound", exact(report["dual_bound"])),
         ("given solution", given and _given(given)),
         ("rounded point", _with_gap(exact(report["objective"]), report["gap"]) if has_rounding else None),
+    ]
+
+
+def verbose_details(report: Report) -> tuple[Facts, list[str]]:
+    hoffman, steps, rates = report["hoffman"], report["step_sizes"], report["convergence"]
+    before, after, printed = report["suboptimality"], report["a_posteriori"], report["as_printed"]
+    facts = [
+        *_answer(report),
         ("xi", exact(report["xi"])),
         *((name, report[name]) for name in ("alpha", "delta", "slack", "radius")),
         ("Hoffman constant", None if hoffman["value"] is None else f"{cell(hoffman['value'])} ({hoffman['kind']})"),

@@ -75,5 +75,5 @@ class Printer:
                 summary += f"; {self._surprises} should be {expected} but {verb} not"
             terminal.show(summary, self._stream)
         elif self._rows and self._only_report is not None and self._only_report["status"] != "error":
-            terminal.show(views.details(self._only_report, self.arguments.expect), self._stream)
+            terminal.show(views.details(self._only_report, self.arguments.expect, self.arguments.verbose), self._stream)
         return batch_exit_code(self._exit_codes)

@@ -1,5 +1,8 @@
 """The tables of `solve`."""
 
+from dataclasses import fields
+from functools import partial
+
 from milpround_cli.cli.reporting.cells import (
     PROOFS,
     Columns,
@@ -16,11 +19,15 @@ from milpround_cli.cli.reporting.cells import (
     what_to_try,
 )
 from milpround_cli.cli.reporting.terminal import printable
+from milpround_cli.core.options import AgentOptions
+from milpround_cli.core.results import relative_gap
 from milpround_cli.formats.reports import Report
 
 _FEW_ROWS = 12  # more than this help nobody, and `explain` finds fewer
 _VIOLATIONS_SHOWN = 5
 _NEAR_MISS = 1e-3  # a violation this small is more likely rounding in the data than a mistake
+# Whoever sets one of these wants to see what the agents did. The ranks alone only search.
+_AGENT_FLAGS = {"method", *(field.name for field in fields(AgentOptions))} - {"engine", "latency"}
 _STOPS = {
     "first": "the first point",
     "gap": "the gap closed",
@@ -39,47 +46,79 @@ _ROUNDINGS = {
 }
 COLUMNS: Columns = {
     "objective": lambda report: exact(report["objective"]),
-    "gap": lambda report: percent(report["gap"]),
+    "gap": lambda report: _best(report)[1],
     "proof": lambda report: "highs (not certified)" if report["proof"] == "highs" else report["proof"],
     "found by": lambda report: report["found_by"],
 }
 
 
-def details(report: Report) -> tuple[Facts, list[str]]:
-    first, agents, stages = report["first_feasible"], report["agents"], report["stages"]
+def details(report: Report, is_verbose: bool = False) -> tuple[Facts, list[str]]:
     # Reports of earlier versions, which a journal may hold, lack the fields that are read with `get`.
-    highs_bound, nearest = report.get("highs_bound"), _nearest(report)
-    row_count = report.get("proof_row_count")
+    nearest, row_count, (bound, gap) = _nearest(report), report.get("proof_row_count"), _best(report)
+    is_highs = report.get("highs_bound") is not None
     facts = [
         ("objective", exact(report["objective"])),
-        ("dual bound", exact(report["dual_bound"])),
-        ("gap" if highs_bound is None else "certified gap", percent(report["gap"])),
-        ("HiGHS's bound", None if highs_bound is None else f"{exact(highs_bound)} (not certified)"),
+        ("best bound", bound and f"{bound} ({'from HiGHS, not certified' if is_highs else 'proven'})"),
+        ("gap", gap),
         ("proof", PROOFS.get(report["proof"], report["proof"])),
         ("certified", report.get("certified") if report["proof"] else None),
         ("rows in proof", _proof_rows(report) or (counted(row_count, "row") if row_count else None)),
         ("certificate", None if report.get("certificate_file") == "-" else report.get("certificate_file")),
         ("nearest point", nearest and _miss(nearest)),
-        ("guaranteed", report["guaranteed"] or None),
         ("found by", report["found_by"]),
-        ("first point", first and f"after {first['seconds']:.2f} s, by {first['found_by']}"),
-        ("agents", agents and f"{agents['ticks']:,} ticks, {agents['messages']:,} messages, {agents['links']:,} links"),
-        ("coupling rows", agents.get("coupling_rows") if agents and agents["primal_agents"] > 1 else None),
-        ("agents' point", agents and _ROUNDINGS.get(agents["rounding"])),
+        *(_about_search(report) if is_verbose else ()),
+        *(_about_agents(report) if is_verbose or _AGENT_FLAGS & report["parameters"].keys() else ()),
         ("blocking rows", names(report["blocking_rows"])),
         ("stopped by", _STOPS.get(report["stopped_by"])),
         ("written to", None if report["solution_file"] == "-" else report["solution_file"]),
     ]
-    rows = [(stage["name"], f"{seconds(stage):>7}  {exact(stage['objective']) or ''}".rstrip()) for stage in stages]
-    # With one stage or one point, the lines above have said it all.
-    has_story = len(rows) > 1 and report["stopped_by"] != "first"
     misses = [(one["kind"], one["name"], one["amount"]) for one in nearest["violations"]] if nearest else []
     return facts, [
-        listing([("stage", "seconds  objective" if first else "seconds"), *rows]) if has_story else "",
+        _stages(report) if is_verbose else "",
         table(("kind", "name", "nearest point is off by"), misses[:_VIOLATIONS_SHOWN]),
         sentence(_certainty(report)),
         _next_steps(report),
     ]
+
+
+verbose_details = partial(details, is_verbose=True)
+
+
+def _best(report: Report) -> tuple[str | None, str | None]:
+    """The tighter bound, and the gap to it."""
+    objective, bound, gap = report["objective"], report["dual_bound"], report["gap"]
+    if report.get("highs_bound") is not None:
+        bound = report["highs_bound"]
+        gap = report.get("best_gap", objective and relative_gap(max(objective, bound), min(objective, bound)))
+    is_wide = report["status"] == "optimal" and gap and gap > 1.01 * report["parameters"].get("gap", 1e-4)
+    if is_wide and "absolute_gap" in report["parameters"]:
+        return exact(bound), f"{cell(abs(objective - bound))} (absolute)"
+    return exact(bound), percent(gap)
+
+
+def _about_search(report: Report) -> Facts:
+    first, is_highs = report["first_feasible"], report.get("highs_bound") is not None
+    return [
+        ("proven bound", exact(report["dual_bound"]) if is_highs else None),
+        ("certified gap", percent(report["gap"]) if is_highs else None),
+        ("first point", first and f"after {first['seconds']:.2f} s, by {first['found_by']}"),
+        ("workers", report.get("workers")),
+    ]
+
+
+def _about_agents(report: Report) -> Facts:
+    agents = report["agents"]
+    return [
+        ("guaranteed", report["guaranteed"] or None),
+        ("agents", agents and f"{agents['ticks']:,} ticks, {agents['messages']:,} messages, {agents['links']:,} links"),
+        ("coupling rows", agents.get("coupling_rows") if agents and agents["primal_agents"] > 1 else None),
+        ("agents' point", agents and _ROUNDINGS.get(agents["rounding"])),
+    ]
+
+
+def _stages(report: Report) -> str:
+    rows = [(one["name"], f"{seconds(one):>7}  {exact(one['objective']) or ''}".rstrip()) for one in report["stages"]]
+    return listing([("stage", "seconds  objective" if report["first_feasible"] else "seconds"), *rows]) if rows else ""
 
 
 def headline(report: Report) -> str | None:

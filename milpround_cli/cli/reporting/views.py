@@ -1,6 +1,7 @@
 """Reports as people read them. Every view is drawn from the same report that `--json` prints.
 
 Each command has a module here with `COLUMNS` and `details(report)`, and may have a `headline` and a `batch_advice`.
+It may also have `verbose_details`, and `FACTS_BEFORE_STATUS` where the status is not the answer.
 """
 
 from collections import Counter
@@ -27,14 +28,17 @@ def headline(report: Report) -> str:
     return f"{report['status']}: {reason}" if reason else report["status"]
 
 
-def details(report: Report, expected: str | None = None) -> str:
+def details(report: Report, expected: str | None = None, is_verbose: bool = False) -> str:
     """All that is shown of a single model."""
-    facts, blocks = _view(report["command"]).details(report)
+    view = _view(report["command"])
+    facts, blocks = (view.verbose_details if is_verbose else view.details)(report)
+    leading = getattr(view, "FACTS_BEFORE_STATUS", 0)
     facts = [
         ("model", _model_line(report)),
+        *facts[:leading],
         ("status", _status_line(report, expected)),
         ("tolerance", report["parameters"].get("tol")),
-        *facts,
+        *facts[leading:],
         ("seconds", seconds(report)),
     ]
     return "\n\n".join([listing(facts), *filter(None, blocks)])

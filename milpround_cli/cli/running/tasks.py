@@ -15,7 +15,7 @@ CommandLine = TypeVar("CommandLine", bound=ModelArguments)
 
 # These flags change where results go and how soon, but not what they mean.
 _NOT_PARAMETERS = (
-    *("json", "quiet", "log", "junit", "expect", "output", "trace", "certificate"),
+    *("json", "quiet", "verbose", "log", "junit", "expect", "output", "trace", "certificate"),
     *("jobs", "threads", "resume", "total_time_limit"),
 )
 

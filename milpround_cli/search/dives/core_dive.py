@@ -135,7 +135,7 @@ class CoreDive:
         part = subproblem(self._workspace, problem)
         if part is None:
             return "infeasible" if np.any(problem.is_integer & (problem.lower < problem.upper)) else "optimal"
-        relaxation = Relaxation(part, 1, lambda _: None)
+        relaxation = Relaxation(part)
         relaxation.run_simplex(clock.budget(0.35 + 1.5 * expected_units))
         units = relaxation.simplex_seconds / clock.unit()
         if relaxation.status == "stopped":

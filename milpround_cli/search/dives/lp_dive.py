@@ -15,6 +15,7 @@ from milpround_cli.search.workspace import Workspace
 
 _RULES = ("up", "nearest", "incumbent", "length", "locks")
 _FIRST_ORDER_ROUNDS = 12
+_MOST_OVERRUN = 3.0
 
 
 class LpDives:
@@ -26,9 +27,8 @@ class LpDives:
 
     def take_turn(self, budget: Budget) -> None:
         """A dive that is cut short gives little, so its turn lasts a few times as long as the relaxation did."""
-        self.run(
-            budget.part(max(1.0, 2.5 * self._relaxation.simplex_seconds / max(budget.left(), 1e-9))), may_overrun=True
-        )
+        seconds = 2 * self._relaxation.simplex_seconds * (self._relaxation.status == "optimal")
+        self.run(budget.part(min(max(1.0, seconds / max(budget.left(), 1e-9)), _MOST_OVERRUN)), may_overrun=True)
 
     def run(self, budget: Budget, *, may_overrun: bool = False) -> None:
         """Dive as far as the budget allows; propagation finishes from the last LP point."""
@@ -39,7 +39,7 @@ class LpDives:
         workspace.is_exhausted |= diver.is_empty
         self._turn += 1
         if guide is not None and not diver.is_empty and not workspace.clock.is_over():
-            rest = workspace.clock.budget(0.25) if may_overrun else budget
+            rest = workspace.clock.budget(0.12) if may_overrun else budget
             self._dives.follow(guided_plan(workspace, guide, self._turn % 2), rest)
 
     def _box(self, diver: Diver) -> tuple[Floats, Floats]:

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from milpround_cli.agents.base import tick_work
-from milpround_cli.agents.kernels._lockstep import Lockstep
-from milpround_cli.agents.optimality import Iterate, measure
-from milpround_cli.agents.sides import Columns, Rows, equilibrated, scaled_length
+from milpround_cli.agents.epochs import Epochs
+from milpround_cli.agents.optimality import Errors, Iterate
+from milpround_cli.agents.runs import LockstepRun
+from milpround_cli.agents.sides import Columns, Rows, equilibrated
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats
 from milpround_cli.search.guides import _scales
@@ -21,8 +22,7 @@ from milpround_cli.search.simplex import simplex_seconds
 from milpround_cli.transform import _presolve
 from milpround_cli.transform.fixing import Fixing
 
-_STEP = 0.998
-_REVIEW_TICKS = 32
+_LONGEST_CALL = 32  # ticks
 # Scales change only between epochs, so these end early at first. Later they grow, and the scales can settle.
 _FIRST_EPOCH_TICKS, _EPOCH_SHARE = 60, 0.08
 # How far a scale may move from its first value, as a factor.
@@ -59,7 +59,7 @@ class FirstOrder:
         self._part: _Part | None = None
         columns, rows = equilibrated(problem, clock.deadline)
         primal, widths = np.sqrt(columns.scale), problem.upper - problem.lower
-        # A column's width says much about its unit, and so has half the say.
+        # Blend the equilibration scale and the bound range geometrically: a range says much about a column's unit.
         is_known = (widths > 0) & (widths < 1e9)
         if is_known.any():
             ratios = np.log(widths[is_known] / primal[is_known])
@@ -99,6 +99,11 @@ class FirstOrder:
         # A violated row has yet to move its columns.
         return np.where(unrest > 1e-6, 1e-3 * firmness, firmness)
 
+    @property
+    def is_final(self) -> bool:
+        """More ticks would change nothing."""
+        return self._part is not None and self._part.is_final
+
     def simplex_seconds(self) -> float:
         """A guess at what simplex would need for the rest: an iteration for each column that is off its bounds."""
         problem, point = self.rest, self._primal.values
@@ -124,18 +129,23 @@ class FirstOrder:
             self._part = _Part(self.problem, self._primal, self._dual, self._weight, min(self.ticks, _WARM_AGE))
             budget.clock.charge(8 * self.problem.matrix.nonzeros + 60_000)
         part, work = self._part, tick_work(self._part.problem, per_nonzero=0.3, per_line=0.7)
-        start = part.ticks
-        while part.residual > tolerance and budget.is_open() and part.ticks - start < most_ticks:
-            budget.clock.charge((_REVIEW_TICKS + _RESTART_TICKS * part.advance()) * work + 4000)
-        self.ticks += part.ticks - start
+        start = part.run.ticks
+        while (
+            part.residual > tolerance and not part.is_final and budget.is_open() and part.run.ticks - start < most_ticks
+        ):
+            ticks, restarts = part.run.ticks, part.restarts
+            with np.errstate(all="ignore"):
+                part.run.proceed(_LONGEST_CALL, 1)
+            budget.clock.charge((part.run.ticks - ticks + _RESTART_TICKS * (part.restarts - restarts)) * work + 4000)
+        self.ticks += part.run.ticks - start
         self.residual, self._weight = part.residual, part.weight
         before = self.multipliers
         part.write_back(self._primal, self._dual)
         self._drift = np.abs(self._dual.values - before)
 
 
-class _Part:
-    """The ticks on the columns that are not fixed and the rows that can be violated."""
+class _Part(Epochs):
+    """The columns that are not fixed and the rows that can be violated. Each restart also moves their scales."""
 
     def __init__(self, whole: Problem, primal: _Side, dual: _Side, weight: float, ticks: int) -> None:
         least, most = _presolve.activity_ranges(whole)
@@ -143,68 +153,48 @@ class _Part:
         self._rows = ((least < whole.row_lower - 1e-9) | (most > whole.row_upper + 1e-9)) & (least < most)
         self.problem = problem = Fixing(whole, self._rows, self._columns, whole.lower).transformed()
         self._primal, self._dual = primal.part(self._columns), dual.part(self._rows)
-        self.weight, self.ticks, self.residual = weight, ticks, math.inf
-        self._primal_steps, self._dual_steps = np.ones(problem.column_count), np.ones(problem.row_count)
-        slices = (np.array([0, count], np.int32) for count in (problem.column_count, problem.row_count))
-        self._kernel = Lockstep(Columns.of(problem, self._primal_steps), Rows.of(problem, self._dual_steps), *slices)
-        self._restart(problem.matrix.times(self._primal.values))
+        self.residual, self.is_final, self.restarts = math.inf, False, 0
+        # The kernel reads the steps in place.
+        self._steps = np.ones(problem.column_count), np.ones(problem.row_count)
+        self._set_steps()
+        columns, rows = Columns.of(problem, self._steps[0]), Rows.of(problem, self._steps[1])
+        super().__init__(columns, rows, weight)
+        if problem.column_count == 0 or problem.row_count == 0:
+            best = np.where(problem.cost > 0, problem.lower, problem.upper)
+            self._primal.values = np.where((problem.cost != 0) & np.isfinite(best), best, self._primal.values)
+            self.residual, self.is_final = 0.0, True
+        self.start_over(Iterate(self._primal.values, self._dual.values), ticks)
+        self.run = LockstepRun(problem, None, columns, rows, self)
 
     def write_back(self, primal: _Side, dual: _Side) -> None:
-        point, multipliers = self._kernel.last_step()
+        point, multipliers = self.run.iterate()
         if np.isfinite(point).all() and np.isfinite(multipliers).all():
             dual.values[:] = 0.0
             primal.take_back(replace(self._primal, values=point), self._columns)
             dual.take_back(replace(self._dual, values=multipliers), self._rows)
 
-    def advance(self) -> bool:
-        """Some ticks, and a restart by PDLP's criteria (arXiv 2106.04756). True if there was one."""
-        if self.problem.column_count == 0 or self.problem.row_count == 0:
-            return self._solve_without_rows()
-        kernel = self._kernel
-        if kernel.age == 0:
-            self._first_error = self._last_error = kernel.run(1, 1, True)
-        error = kernel.run(_REVIEW_TICKS, 1, True)
-        self.ticks += _REVIEW_TICKS
-        has_fallen = error <= 0.04 * self._first_error or self._last_error < error <= 0.64 * self._first_error
-        self._last_error = error
-        if has_fallen or kernel.age >= min(0.36 * self.ticks, _FIRST_EPOCH_TICKS + _EPOCH_SHARE * self.ticks):
-            with np.errstate(all="ignore"):
-                self._adapt(Iterate(*kernel.last_step()).copy())
-            return True
-        return False
+    def is_over(self, age: int, error: float) -> bool:
+        return super().is_over(age, error) or age >= _FIRST_EPOCH_TICKS + _EPOCH_SHARE * (self.earlier_ticks + age)
 
-    def _solve_without_rows(self) -> bool:
-        problem, point = self.problem, self._primal.values
-        best = np.where(problem.cost > 0, problem.lower, problem.upper)
-        self._primal.values, self.residual = np.where((problem.cost != 0) & np.isfinite(best), best, point), 0.0
-        self._restart(problem.matrix.times(self._primal.values))
-        return True
-
-    def _adapt(self, iterate: Iterate) -> None:
+    def restart(self, age: int, anchor: Iterate, errors: Errors) -> None:
         primal, dual, entries = self._primal, self._dual, self.problem.matrix.by_column
-        activity = self.problem.matrix.times(iterate.point)
-        errors = measure(self.problem, iterate, activity)
-        primal_moves, dual_moves = np.abs(iterate.point - primal.values), np.abs(iterate.multipliers - dual.values)
-        lengths = scaled_length(primal_moves, self._primal_steps), scaled_length(dual_moves, self._dual_steps)
-        if not math.isfinite(errors.kkt + sum(lengths)):
-            self.residual = 0.0  # the iterates have run away, and more ticks cannot help
+        primal_moves, dual_moves = (np.abs(new - old) for new, old in zip(anchor, self.anchor, strict=True))
+        self.restarts += 1
+        if not math.isfinite(errors.kkt + primal_moves.sum() + dual_moves.sum()):
+            self.residual, self.is_final = math.inf, True  # the iterates have run away, and more ticks cannot help
             return
-        self.residual, (primal.values, dual.values) = errors.kkt, iterate
-        if min(lengths) > 0:
-            self.weight *= (lengths[1] / lengths[0] / self.weight) ** 0.6
+        super().restart(age, anchor, errors)
+        self.residual = errors.kkt
+        if primal_moves.any() and dual_moves.any():
             column_loads, row_loads = self._loads
             pulls, pushes = _scales.loads(entries, primal_moves, dual_moves)
             nearby = _scales.loads(entries, pulls / column_loads * primal.scales, pushes / row_loads * dual.scales)
             _scales.follow(primal.scales, primal_moves, nearby[0], column_loads, primal.first_scales, _REACH)
             _scales.follow(dual.scales, dual_moves, nearby[1], row_loads, dual.first_scales, _REACH)
-        self.weight *= min(max((errors.primal + 1e-12) / (errors.dual + 1e-12), 1e-4), 1e4) ** 0.35
-        self.weight = min(max(self.weight, 1e-8), 1e8)
-        self._restart(activity)
+            self._set_steps()
 
-    def _restart(self, activity: Floats) -> None:
-        primal, dual = self._primal, self._dual
-        self._loads = _scales.loads(self.problem.matrix.by_column, primal.scales, dual.scales)
-        # The kernel reads these arrays in place. A column without rows must not overflow.
-        np.minimum(primal.scales / self._loads[0], 1e30, out=self._primal_steps)
-        np.minimum(dual.scales / self._loads[1], 1e30, out=self._dual_steps)
-        self._kernel.restart(primal.values, dual.values, activity, _STEP / self.weight, _STEP * self.weight)
+    def _set_steps(self) -> None:
+        self._loads = _scales.loads(self.problem.matrix.by_column, self._primal.scales, self._dual.scales)
+        for side, loads, steps in zip((self._primal, self._dual), self._loads, self._steps, strict=True):
+            # A column without rows must not overflow.
+            np.minimum(side.scales / loads, 1e30, out=steps)

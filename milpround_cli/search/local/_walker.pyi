@@ -4,9 +4,8 @@ from milpround_cli.search.local._position import Position
 
 class Style(IntEnum):
     JUMP = 0
-    TIGHT = 1
-    CHAIN = 2
-    TRADE = 3
+    CHAIN = 1
+    TRADE = 2
 
 class Walker(Position):
     def set_style(self, style: Style) -> None: ...

@@ -1,8 +1,8 @@
-"""Local search with row weights, in four styles that share their moves.
+"""Local search with row weights, in three styles that share their moves.
 
-JUMP is Feasibility Jump (Luteberget and Sartor) with sampled candidates. TIGHT follows Local-MIP (Lin, Zou and Cai):
-tight, breakthrough and lift moves, scored by counting rows. CHAIN mends the rows that a move breaks before it judges
-the move, which equalities need. TRADE pays for each repair at once with the cheapest gain, as set covering searches do.
+JUMP is Feasibility Jump (Luteberget and Sartor) with sampled candidates. CHAIN mends the rows that a move breaks before
+it judges the move, which equalities need. TRADE pays for each repair at once with the cheapest gain, as set covering
+searches do.
 """
 
 import numpy as np
@@ -13,7 +13,7 @@ from milpround_cli.propagation._kernel cimport below, clip
 from milpround_cli.search.local._position cimport Column, Position, Row, tight_step, violation
 
 cpdef enum Style:
-    JUMP, TIGHT, CHAIN, TRADE
+    JUMP, CHAIN, TRADE
 
 cdef enum:
     OBJECTIVE = -1  # in the place of a row
@@ -63,10 +63,7 @@ cdef class Walker(Position):
             after = violation(row, row.activity + self.column_values[entry] * step)
             if before == after:
                 continue
-            if self.style != TIGHT:
-                gain += row.weight * (row.scale * (before - after) + 0.5 * ((before > 0) - (after > 0)))
-            else:
-                gain += row.weight * (1 if before == 0 or after == 0 else 0.5) * (1 if after < before else -1)
+            gain += row.weight * (row.scale * (before - after) + 0.5 * ((before > 0) - (after > 0)))
         return gain
 
     cdef inline double score(self, int index, double step) noexcept nogil:
@@ -76,9 +73,6 @@ cdef class Walker(Position):
             return gain - 1e-4 * clip(self.cost_scale * change, -100, 100) * (gain != 0)
         if self.style == TRADE:
             return gain / fabs(change * self.cost_scale) if gain * change > 0 else gain
-        if self.style == TIGHT:
-            change = (1 if change > 0 else -1) + 0.1 * clip(self.cost_scale * change, -4, 4)
-            return gain - self.objective_weight * change
         return gain - self.objective_weight * self.cost_scale * change
 
     cdef double jump_step(self, int index, double step) noexcept nogil:
@@ -169,18 +163,18 @@ cdef class Walker(Position):
     cdef void single_step(self) noexcept nogil:
         """The best of a sample of moves if it gains; otherwise new weights, and a move that may lose."""
         cdef Move best = NO_MOVE
-        cdef int draw, rows = 8 if self.style == TIGHT else 3, tenure = 3 + below(&self.random_state, 10)
+        cdef int draw, rows = 3, tenure = 3 + below(&self.random_state, 10)
         for draw in range(min(rows, self.violated_count)):
-            self.consider_row(self.violated[draw] if self.violated_count <= rows else self.some_violated(),
-                              60 if self.style == TIGHT else 25, True, &best)
+            self.consider_row(self.violated[draw] if self.violated_count <= rows else self.some_violated(), 25,
+                              True, &best)
         if self.objective > self.cutoff:
-            self.consider_row(OBJECTIVE, 40 if self.style == TIGHT else 15, True, &best)
+            self.consider_row(OBJECTIVE, 15, True, &best)
         if best.score <= 0:
             self.raise_weights()
             best = NO_MOVE
-            if self.style == TIGHT or self.violated_count == 0 or below(&self.random_state, 20) == 0:
+            if self.violated_count == 0 or below(&self.random_state, 20) == 0:
                 self.consider_row(self.some_violated(), 60, True, &best)
-        self.take(best, tenure if self.style == TIGHT else 2 + tenure // 4)
+        self.take(best, 2 + tenure // 4)
 
     cdef void trade_step(self) noexcept nogil:
         cdef Move best = NO_MOVE
@@ -285,6 +279,6 @@ cdef class Walker(Position):
                     self.lighten(1e-3)
                 self.shed_errors()
                 if self.violated_count == 0:
-                    if self.style == TIGHT or self.objective <= self.cutoff:
+                    if self.objective <= self.cutoff:
                         self.lift(LIFT_PATIENCE if had_point else self.priced_count)
                     self.record()

@@ -9,7 +9,7 @@ from milpround_cli.core.sparse import Floats
 from milpround_cli.search.local._walker import Style, Walker
 from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.tuning import PATIENCE_OF_WEIGHTS
-from milpround_cli.search.workspace import Rounding, Workspace
+from milpround_cli.search.workspace import Workspace
 
 
 class LocalSearch:
@@ -69,9 +69,6 @@ class LocalSearch:
             if walker.best_objective < offered and (is_last or walker.work >= offered_at + pause):
                 offered, offered_at = walker.best_objective, walker.work
                 workspace.offer(walker.best_point())
-            objective = walker.objective + workspace.problem.constant
-            if walker.cutoff == math.inf and workspace.wants_rounding(walker.violated_count, objective):
-                workspace.rounding = Rounding(walker.point(), walker.violated_count)
             if is_last:
                 break
             work = walker.work

@@ -1,118 +1,146 @@
 """Large neighbourhood search: fix most integer columns, and hand the small rest to a solver."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
 
 from milpround_cli.core.model import Problem
-from milpround_cli.core.sparse import Mask
+from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.search import tuning
 from milpround_cli.search.dives.fixing import fix
-from milpround_cli.search.dives.plans import Plan
 from milpround_cli.search.neighbourhoods import rules
 from milpround_cli.search.neighbourhoods.continuous import with_fewer_continuous
-from milpround_cli.search.neighbourhoods.rules import Neighbourhood
 from milpround_cli.search.neighbourhoods.subsolvers import solve_by_highs
 from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.subproblem import subproblem
-from milpround_cli.search.tuning import FIRST_NEIGHBOURHOOD_NONZEROS, GAIN_THAT_KEEPS_SIZE, LEAST_CONTINUOUS_NONZEROS
 from milpround_cli.search.workspace import Workspace
+from milpround_cli.submip.small import SmallMips
+from milpround_cli.transform.elastic import violations
 
 # Searches a part for points under its cutoff, and answers whether nothing better is left there.
 SubSolver = Callable[[Workspace, Budget], bool]
 
 
-@dataclass
-class SharedSize:
-    """A short run gives each search few turns, so those that use one solver learn one size together."""
+class Family:
+    """The searches that use one solver. A short run gives each few turns, so they learn one size together."""
 
-    share: float
-    turns: int = 0
-    idle_turns: int = 0
+    def __init__(self, workspace: Workspace, solver: SubSolver | None) -> None:
+        """Without a `solver`, the compiled tree takes many small neighbourhoods in each turn."""
+        self.workspace, self.solver = workspace, solver
+        first, self.least_continuous = tuning.NEIGHBOURHOOD_NONZEROS[solver is not None]
+        self.share = min(0.3, max(first / (1 + workspace.problem.matrix.nonzeros), 40 / (1 + len(workspace.integers))))
+        self.steps = self.idle_steps = 0
 
-
-def neighbourhood_searches(
-    workspace: Workspace, solver: SubSolver, kinds: Sequence[Neighbourhood] = rules.ALL
-) -> list["NeighbourhoodSearch"]:
-    by_nonzeros = FIRST_NEIGHBOURHOOD_NONZEROS / (1 + workspace.problem.matrix.nonzeros)
-    shared = SharedSize(min(0.3, max(by_nonzeros, 50 / (1 + len(workspace.integers)))))
-    return [NeighbourhoodSearch(workspace, kind, solver, shared) for kind in kinds]
+    @cached_property
+    def small_mips(self) -> SmallMips:
+        return SmallMips(self.workspace.problem.column_count, self.workspace.random)
 
 
 class NeighbourhoodSearch:
     """The neighbourhood grows while the solver finishes it in time, and shrinks while it does not."""
 
-    def __init__(self, workspace: Workspace, kind: Neighbourhood, solver: SubSolver, shared: SharedSize) -> None:
-        self.name = kind.__name__
-        self._workspace, self._kind, self._solver, self._shared = workspace, kind, solver, shared
+    def __init__(self, family: Family, kind: rules.Neighbourhood) -> None:
+        self._workspace, self._kind, self._family = family.workspace, kind, family
         self._own_factor = 1.0
-        self._turns = 0
+        self._steps = 0
 
     @property
     def _size(self) -> float:
         """The share of the integer columns that stay free."""
-        return min(1.0, max(self._shared.share * self._own_factor, 2 / (1 + len(self._workspace.integers))))
+        return min(1.0, max(self._family.share * self._own_factor, 2 / (1 + len(self._workspace.integers))))
 
     def is_ready(self) -> bool:
         return rules.is_possible(self._kind, self._workspace)
 
     def run(self, budget: Budget) -> None:
-        workspace, shared = self._workspace, self._shared
-        # Where short turns have stopped paying, longer ones reach larger neighbourhoods.
-        allowed = budget.left() * min(4.0, 1 + max(0, shared.idle_turns - 4) / 4)
-        clock, start, before = budget.clock, budget.clock.now(), workspace.objective
-        centre = workspace.near_miss if workspace.point is None else workspace.point
+        centre = self._workspace.point
         assert centre is not None
-        is_whole = self._size >= 1
-        part = workspace.problem if is_whole else self._fixed(self._kind(workspace, centre, self._size), budget)
-        inner = subproblem(workspace, part)
+        if self._family.solver is None:
+            self._take_small_steps(centre, budget)
+        else:
+            self._take_large_step(self._family.solver, centre, budget)
+
+    def _take_small_steps(self, point: Floats, budget: Budget) -> None:
+        """Every other step may end at a point that is only as good, so that the search crosses plateaus."""
+        workspace, problem, family = self._workspace, self._workspace.problem, self._family
+        while budget.is_open():
+            before = problem.objective(point)
+            gain = max(workspace.least_gain, 1e-6 * abs(before))
+            cutoff = before + (1e-9 * (1 + abs(before)) if family.steps % 2 else -gain)
+            work = tuning.TREE_WORK + tuning.TREE_WORK_PER_NONZERO * min(problem.matrix.nonzeros, 1_000_000)
+            work *= min(tuning.MOST_TREE_GROWTH, 1 + family.idle_steps / tuning.IDLE_STEPS_PER_GROWTH)
+            answer = family.small_mips.solve(self._part(point, budget), point, cutoff, gain, work)
+            workspace.clock.charge(2 * answer.work + 500_000)
+            if answer.point is not None and not violations(problem, answer.point).any():
+                point = answer.point
+            self._resize(answer.is_solved, 1 - answer.work / work, _gain(before, problem.objective(point)))
+        if not workspace.offer(point):
+            workspace.drift_to(point)
+
+    def _take_large_step(self, solver: SubSolver, centre: Floats, budget: Budget) -> None:
+        workspace = self._workspace
+        # Where short turns have stopped paying, longer ones reach larger neighbourhoods.
+        allowed = budget.left() * min(4.0, 1 + max(0, self._family.idle_steps - 4) / 4)
+        clock, start, before, is_whole = budget.clock, budget.clock.now(), workspace.objective, self._size >= 1
+        inner = subproblem(workspace, self._part(centre, budget))
         # Setting up takes as long for a small part as for a large one, and must not shrink the next.
         setup = clock.now() - start
         allowed = max(allowed - setup, 1.5 * setup)
         budget = Budget(clock, clock.now() + allowed)
-        is_solved = inner is None or self._solver(inner, budget)
-        workspace.is_solved_by_highs |= is_whole and is_solved and self._solver is solve_by_highs
-        has_gained = before - workspace.objective > 1e-3 * abs(workspace.objective)
-        shared.idle_turns = shared.idle_turns // 2 if has_gained else shared.idle_turns + 1
-        if is_solved or before - workspace.objective <= GAIN_THAT_KEEPS_SIZE * abs(workspace.objective):
-            self._resize(is_solved, budget.left() / max(allowed, 1e-9))
+        is_solved = inner is None or solver(inner, budget)
+        workspace.is_solved_by_highs |= is_whole and is_solved and solver is solve_by_highs
+        self._resize(is_solved, budget.left() / max(allowed, 1e-9), _gain(before, workspace.objective))
 
-    def _resize(self, is_solved: bool, spare: float) -> None:
-        self._turns += 1
-        direction = -1.0 if not is_solved else 1.0 if spare > 0.8 else 0.5 if spare > 0.4 else 0.0
+    def _resize(self, is_solved: bool, spare: float, gain: float) -> None:
+        family = self._family
+        self._steps, family.steps = self._steps + 1, family.steps + 1
+        family.idle_steps = family.idle_steps // 2 if gain > tuning.LEAST_GAIN else family.idle_steps + 1
+        if is_solved:
+            direction = 0.0 if self._size >= 1 else 1.0 if spare > 0.75 else 0.4 if spare > 0.2 else 0.0
+        else:
+            direction = 0.0 if gain > tuning.GAIN_THAT_KEEPS_SIZE else -0.5 if gain > tuning.LEAST_GAIN else -1.0
         # Near the whole problem, the effort rises steeply.
         direction *= 1 - 0.7 * self._size
-        self._own_factor *= math.exp(direction * max(0.2, 0.6 / math.sqrt(self._turns)))
-        # Around the guide a part is often empty at once, which says nothing of the other kinds.
-        if self._kind is not rules.rens:
-            self._shared.turns += 1
-            self._shared.share *= math.exp(direction * 0.8 / self._shared.turns**0.7)
+        self._own_factor *= math.exp(direction * max(0.15, 0.55 / math.sqrt(self._steps)))
+        family.share *= math.exp(direction * 0.7 / family.steps**0.7)
 
-    def _fixed(self, plan: Plan, budget: Budget) -> Problem:
-        workspace, problem = self._workspace, self._workspace.problem
-        keep_free = int(self._size * len(workspace.integers))
-        order = plan.order[~self._followers()[plan.order]]
+    def _part(self, centre: Floats, budget: Budget) -> Problem:
+        workspace, problem, size = self._workspace, self._workspace.problem, self._size
+        if size >= 1:
+            return problem
+        keep_free, order = int(size * len(workspace.integers)), self._kind(workspace, centre, size)
+        order = order[~self._followers()[order]]
         workspace.clock.charge(4 * problem.matrix.nonzeros + 40 * problem.column_count)
         if not workspace.affords_propagation:
-            fixed, lower, upper = (
-                order[: len(workspace.integers) - keep_free],
-                problem.lower.copy(),
-                problem.upper.copy(),
-            )
-            lower[fixed] = upper[fixed] = plan.target[fixed]
-            return replace(problem, lower=lower, upper=upper)
+            is_fixed = np.zeros(problem.column_count, bool)
+            is_fixed[order[: len(workspace.integers) - keep_free]] = True
+            return problem.tightened(centre, centre, is_fixed)
         diver = workspace.free_diver
         diver.restart()
-        fix(diver, order, plan.target, budget, keep_free)
-        part, (lower, upper) = workspace.within(diver), diver.box()
-        if workspace.point is None or not workspace.has_continuous or self._kind is rules.rens:
+        fix(diver, order, centre, budget, keep_free)
+        lower, upper = diver.box()
+        part = workspace.within(diver)
+        if not workspace.has_continuous:
             return part
-        room = max(LEAST_CONTINUOUS_NONZEROS, 2 * self._size * problem.matrix.nonzeros)
-        return with_fewer_continuous(workspace, part, lower < upper, workspace.point, room)
+        if self._family.solver is None:
+            # The tree's own presolve does not propagate.
+            part = replace(
+                part, lower=np.clip(lower, problem.lower, centre), upper=np.clip(upper, centre, problem.upper)
+            )
+        room = max(self._family.least_continuous, 2 * size * problem.matrix.nonzeros)
+        return with_fewer_continuous(workspace, part, lower < upper, centre, room)
 
     def _followers(self) -> Mask:
         """Columns that seem to measure the others, such as a makespan. To fix them would rule out any gain."""
         problem, few = self._workspace.problem, 0.05 * len(self._workspace.integers)
         is_priced = problem.is_integer & (problem.cost != 0)
         is_wide = problem.is_integer & (problem.upper - problem.lower > 1)
-        followers = is_priced & bool(is_priced.sum() <= few and self._turns % 3 < 2)
-        return followers | (is_wide & bool(is_wide.sum() <= few))
+        followers = is_priced & bool(is_priced.sum() <= few and self._steps % 3 < 2)
+        return followers | (is_wide & bool(is_wide.sum() <= min(few, max(20, 20 * few * self._size))))
+
+
+def _gain(before: float, after: float) -> float:
+    return (before - after) / max(abs(before), abs(after), 1e-9)

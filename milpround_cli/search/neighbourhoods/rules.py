@@ -1,4 +1,4 @@
-"""Which integer columns to fix around a point. Each kind gives a plan that is followed until few enough are free."""
+"""Which integer columns to fix around a point. They are fixed in the order of a rule, until few enough are free."""
 
 from collections.abc import Callable
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from milpround_cli.core.sparse import Floats, Indices, Matrix
 from milpround_cli.search._graph import distances, spread
-from milpround_cli.search.dives.plans import Plan, ordered
+from milpround_cli.search.dives.plans import ordered
 from milpround_cli.search.workspace import Workspace
 
 # Takes the centre and the share of the integer columns that will stay free.
-Neighbourhood = Callable[[Workspace, Floats, float], Plan]
+Neighbourhood = Callable[[Workspace, Floats, float], Indices]
 
 
 def _noise(workspace: Workspace) -> Floats:
@@ -27,80 +27,61 @@ def _promise(workspace: Workspace) -> Floats:
 
 
 def _distances(workspace: Workspace, centre: Floats, size: float) -> Floats:
-    """How late a growth through the rows reaches each column, from violated rows or else from a random place."""
+    """How late a growth through the rows reaches each column, from a few costly or random ones."""
     problem, random = workspace.problem, workspace.random
-    activity = problem.matrix.times(centre)
-    seeds = np.flatnonzero((activity < problem.row_lower - 1e-6) | (activity > problem.row_upper + 1e-6))
-    if len(seeds) == 0:
-        is_dear = problem.cost * (centre - np.where(problem.cost > 0, problem.lower, problem.upper).clip(-1e9, 1e9)) > 0
-        candidates = np.flatnonzero(is_dear) if is_dear.any() and random.random() < 0.6 else workspace.integers
-        starts, rows, _ = problem.matrix.by_column
-        chosen = random.choice(candidates, random.integers(1, 4))
-        if len(slacks := workspace.used_slacks()):
-            # Violations often cancel in pairs, so the last few go together.
-            chosen = random.permutation(slacks)[: random.integers(2, 7)]
-        seeds = np.concatenate([rows[starts[column] : starts[column + 1]] for column in chosen])
+    is_dear = problem.cost * (centre - np.where(problem.cost > 0, problem.lower, problem.upper).clip(-1e9, 1e9)) > 1e-9
+    candidates = np.flatnonzero(is_dear) if is_dear.any() and random.random() < 0.6 else workspace.integers
+    starts, rows, _ = problem.matrix.by_column
+    chosen = random.choice(candidates, random.integers(1, 4))
+    seeds = np.concatenate([rows[starts[column] : starts[column + 1]] for column in chosen])
     longest = max(20, int(size * problem.column_count / 2))
     return spread(problem.matrix, random.permutation(seeds).astype(np.int32), longest, int(random.integers(2**62)))
 
 
-def rins(workspace: Workspace, centre: Floats, size: float) -> Plan:
+def rins(workspace: Workspace, centre: Floats, size: float) -> Indices:
     """Free what the guide would change."""
     assert workspace.guide is not None
     disagreement = np.minimum(np.abs(workspace.guide - centre), 1)
     keys = np.where(disagreement > 0.01, 1 + disagreement * (0.3 + _noise(workspace)), _promise(workspace))
-    return Plan(ordered(workspace, keys), centre)
+    return ordered(workspace, keys)
 
 
-def rens(workspace: Workspace, centre: Floats, size: float) -> Plan:
-    """Free what is fractional in the guide, wherever the centre is."""
-    assert workspace.guide is not None
-    return rins(workspace, workspace.inside(workspace.guide), size)
+def nearby(workspace: Workspace, centre: Floats, size: float) -> Indices:
+    return ordered(workspace, _noise(workspace) - _distances(workspace, centre, size))
 
 
-def nearby(workspace: Workspace, centre: Floats, size: float) -> Plan:
-    return Plan(ordered(workspace, _noise(workspace) - _distances(workspace, centre, size)), centre)
-
-
-def doubtful_nearby(workspace: Workspace, centre: Floats, size: float) -> Plan:
-    """Like `nearby`, but it reaches much farther for the columns that the guide would change."""
-    assert workspace.guide is not None
-    reach = 0.01 + np.minimum(np.abs(workspace.guide - centre), 0.3)
-    return Plan(ordered(workspace, -(1 + _distances(workspace, centre, size).clip(0, 1e9)) / reach), centre)
-
-
-def _release(workspace: Workspace, centre: Floats, size: float, keys: Floats) -> Plan:
+def _release(workspace: Workspace, centre: Floats, size: float, keys: Floats) -> Indices:
     """Free a share of the columns that are off zero, and with them the zeros that they had ruled out."""
     integers = workspace.integers
     support, zeros = integers[centre[integers] != 0], integers[centre[integers] == 0]
     kept = support[np.argsort(-keys[support])][: max(0, len(support) - 3 - int(size**0.5 * len(support) * 0.8))]
     promise = _promise(workspace) + (0 if workspace.guide is None else np.abs(workspace.guide))
-    return Plan(np.concatenate([kept, zeros[np.argsort(promise[zeros])]]), centre)
+    return np.concatenate([kept, zeros[np.argsort(promise[zeros])]])
 
 
-def release_any(workspace: Workspace, centre: Floats, size: float) -> Plan:
+def release_any(workspace: Workspace, centre: Floats, size: float) -> Indices:
     return _release(workspace, centre, size, _noise(workspace))
 
 
-def release_nearby(workspace: Workspace, centre: Floats, size: float) -> Plan:
+def release_nearby(workspace: Workspace, centre: Floats, size: float) -> Indices:
     return _release(workspace, centre, size, _distances(workspace, centre, size) + _noise(workspace))
 
 
-def window(workspace: Workspace, centre: Floats, size: float) -> Plan:
+def window(workspace: Workspace, centre: Floats, size: float) -> Indices:
     """Free a run of columns, since a file's order often follows time or place."""
     count = workspace.problem.column_count
     middle = workspace.random.choice(workspace.integers)
-    return Plan(ordered(workspace, -np.abs((np.arange(count) - middle + count / 2) % count - count / 2)), centre)
+    return ordered(workspace, -np.abs((np.arange(count) - middle + count / 2) % count - count / 2))
 
 
-def scattered(workspace: Workspace, centre: Floats, size: float) -> Plan:
+def scattered(workspace: Workspace, centre: Floats, size: float) -> Indices:
     """Free the columns of random rows."""
     matrix, random = workspace.problem.matrix, workspace.random
     seeds = random.permutation(np.flatnonzero(matrix.by_row.lengths() <= max(20, size * matrix.column_count / 2)))
-    return Plan(ordered(workspace, _noise(workspace) - spread(matrix, seeds.astype(np.int32), 0, 0)), centre)
+    return ordered(workspace, _noise(workspace) - spread(matrix, seeds.astype(np.int32), 0, 0))
 
 
-def blocks(workspace: Workspace, centre: Floats, size: float) -> Plan:
+def blocks(workspace: Workspace, centre: Floats, size: float) -> Indices:
     """Free whole blocks, more often those that the guide would change."""
     assert workspace.blocks is not None
     labels, problem = workspace.blocks.labels, workspace.problem
@@ -108,16 +89,16 @@ def blocks(workspace: Workspace, centre: Floats, size: float) -> Plan:
     if workspace.guide is not None and workspace.random.random() < 0.7:
         changes = np.bincount(labels, problem.is_integer * np.minimum(np.abs(workspace.guide - centre), 1), len(keys))
         keys *= 0.3 + np.minimum(changes, 4)
-    return Plan(ordered(workspace, keys[labels]), centre)
+    return ordered(workspace, keys[labels])
 
 
-def periods(workspace: Workspace, centre: Floats, size: float) -> Plan:
+def periods(workspace: Workspace, centre: Floats, size: float) -> Indices:
     """Free the columns around one coupling row in many blocks: in a model of time, a window of periods."""
     assert workspace.blocks is not None
     labels, rows, longest = workspace.blocks
     matrix, random = workspace.problem.matrix, workspace.random
     steps = _steps_from(matrix, random.choice(rows, 1), longest, int(random.integers(2, 6)))
-    return Plan(ordered(workspace, -steps * (1 + random.choice([0.1, 4.0]) * _noise(workspace)[labels])), centre)
+    return ordered(workspace, -steps * (1 + random.choice([0.1, 4.0]) * _noise(workspace)[labels]))
 
 
 def _steps_from(matrix: Matrix, rows: Indices, longest: int, shortest: int) -> Floats:
@@ -129,24 +110,19 @@ def _steps_from(matrix: Matrix, rows: Indices, longest: int, shortest: int) -> F
     )
 
 
-def crossover(workspace: Workspace, centre: Floats, size: float) -> Plan:
+def crossover(workspace: Workspace, centre: Floats, size: float) -> Indices:
     """Free what other points of the pool do differently."""
     members, keys = workspace.pool.members[1:], _promise(workspace)
     near = _distances(workspace, centre, size)
     for weight, place in enumerate(workspace.random.permutation(len(members))[:3]):
         differs = workspace.integers[members[place][1] != centre[workspace.integers]]
         keys[differs] = np.maximum(keys[differs], 6 - weight - near[differs] / (1 + near.max()))
-    return Plan(ordered(workspace, keys), centre)
+    return ordered(workspace, keys)
 
 
 def is_possible(rule: Neighbourhood, workspace: Workspace) -> bool:
-    if rule in (rins, rens) and workspace.guide is None:
+    if workspace.point is None or len(workspace.integers) == 0 or (rule is rins and workspace.guide is None):
         return False
-    if workspace.point is None:
-        return workspace.near_miss is not None and rule in (rens, nearby, release_nearby)
     if rule in (blocks, periods):
         return not workspace.is_huge and workspace.blocks is not None
     return rule is not crossover or len(workspace.pool.members) > 2
-
-
-ALL = (rins, blocks, nearby, release_any, periods, rens, crossover, release_nearby, window, scattered)

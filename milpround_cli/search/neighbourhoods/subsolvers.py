@@ -42,7 +42,7 @@ def solve_by_highs(part: Workspace, budget: Budget, has_stalled: Callable[[], bo
 
 
 def solve_by_dives(part: Workspace, budget: Budget) -> bool:
-    relaxation = Relaxation(part, 1, lambda _: None)
+    relaxation = Relaxation(part)
     relaxation.run_simplex(budget.part(0.5))
     dives = LpDives(part, relaxation, Dives(part), turn=part.seed % 5)
     while relaxation.status == "optimal" and budget.is_open() and not part.is_exhausted:

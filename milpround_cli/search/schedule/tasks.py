@@ -1,0 +1,127 @@
+"""Every task of the search by its name in the report, with the condition under which it can run."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
+from functools import partial
+
+from milpround_cli.core.options import SolveOptions
+from milpround_cli.search import tuning
+from milpround_cli.search.dives.core_dive import CoreDive
+from milpround_cli.search.dives.dive import Dives, complete_best
+from milpround_cli.search.dives.lp_dive import LpDives
+from milpround_cli.search.dives.row_dive import RowDive
+from milpround_cli.search.guides.bounding import Bounding
+from milpround_cli.search.guides.relaxation import Relaxation
+from milpround_cli.search.local._walker import Style
+from milpround_cli.search.local.annealing import Annealing
+from milpround_cli.search.local.local_search import LocalSearch
+from milpround_cli.search.neighbourhoods import rules
+from milpround_cli.search.neighbourhoods.fractional import FractionalPolish
+from milpround_cli.search.neighbourhoods.large_neighbourhood_search import Family, NeighbourhoodSearch
+from milpround_cli.search.neighbourhoods.subsolvers import solve_by_dives, solve_by_highs
+from milpround_cli.search.recursion import ElasticSearch, Restart
+from milpround_cli.search.schedule.clock import Budget
+from milpround_cli.search.schedule.scheduler import Claim, Scheduler, Task
+from milpround_cli.search.workspace import Workspace
+
+# Takes a stage and a heuristic, and credits them with the enclosed time and points.
+Account = Callable[[str, str], AbstractContextManager[None]]
+
+
+def all_tasks(
+    workspace: Workspace, lp: Relaxation, bounding: Bounding | None, account: Account, options: SolveOptions
+) -> dict[str, Task]:
+    """Without those that the options leave out. A family is one more task."""
+    tasks: dict[str, Task] = {}
+
+    def add(
+        name: str,
+        run: Callable[[Budget], None],
+        is_ready: Callable[[], bool] = lambda: True,
+        claim: Callable[[], Claim] | None = None,
+    ) -> None:
+        def accounted(budget: Budget) -> None:
+            with account(stage, name):
+                run(budget)
+
+        stage = next(stage for stage, names in tuning.STAGES.items() if name in names)
+        # The others cannot do without the LP, so --only does not leave it out.
+        own = replace(options, only=()) if stage == "relaxation" else options
+        if own.allows(stage, name) and (options.polish or stage != "polish"):
+            tasks[name] = Task(accounted, is_ready, claim=claim)
+
+    def is_uncompleted() -> bool:
+        return workspace.has_continuous and not workspace.is_completed and not workspace.is_huge
+
+    def is_guided() -> bool:
+        return propagates() and workspace.guide is not None and len(workspace.integers) > 0
+
+    def propagates() -> bool:
+        return not workspace.is_exhausted and workspace.affords_propagation
+
+    def can_guide() -> bool:
+        return not workspace.is_exhausted and workspace.guide is not None and len(workspace.integers) > 0
+
+    def has_slow_lp() -> bool:
+        is_slow = lp.status == "stopped" or lp.simplex_seconds > 0.3 * workspace.clock.unit()
+        return is_slow and is_guided() and not workspace.is_huge
+
+    def search_of(inner: Workspace) -> Scheduler:
+        own = all_tasks(inner, Relaxation(inner), None, lambda *_: nullcontext(), replace(options, only=()))
+        turns = {name: tuning.TURNS[name] for name in tuning.INNER if name in own}
+        shorter = {name: turn._replace(units=tuning.INNER_TURN * turn.units) for name, turn in turns.items()}
+        members = [replace(own[name], turn=turn) for name, turn in shorter.items()]
+        return Scheduler(inner.clock, members, lambda: inner.objective)
+
+    dives = Dives(workspace)
+    # Rounding up suits choices of one among many, but would switch on too much of what continuous columns use.
+    first_rule = int(2 * len(workspace.integers) < workspace.problem.column_count)
+    add("rough_first_order", partial(lp.run_first_order, tolerance=1e-3), lp.seems_slow)
+    add("quick_simplex", lp.run_simplex, lp.seems_quick)
+    add("finer_first_order", partial(lp.run_first_order, tolerance=1e-5, most_ticks=tuning.GUIDE_TICKS), lp.is_open)
+    add("first_order", partial(lp.run_first_order, tolerance=1e-6), lp.is_rough, lp.first_order_claim)
+    add("simplex", lp.run_simplex, lp.wants_simplex, lp.simplex_claim)
+    if bounding is not None:
+        add("bound", bounding.run, bounding.is_ready, bounding.claim)
+    add("completion", partial(complete_best, workspace), lambda: workspace.point is not None and is_uncompleted())
+    add("lp_dive", LpDives(workspace, lp, dives, first_rule).take_turn, lambda: is_guided() and not workspace.is_huge)
+    core_dive = CoreDive(workspace, lp, dives)
+    add("core_dive", core_dive.run, lambda: has_slow_lp() and core_dive.is_promising())
+    add("conflict_dive", dives.learn, propagates)
+    add("row_dive", RowDive(workspace, dives).run, lambda: propagates() and not workspace.is_huge)
+    add("guided_dive", dives.guided, can_guide)
+    add("balanced_rounding", dives.balanced, lambda: is_guided() and dives.can_balance())
+    add("blind_dive", dives.blind, propagates)
+    add("ejection_chains", LocalSearch(workspace, Style.CHAIN).run)
+    add(
+        "restarted_chains",
+        LocalSearch(workspace, Style.CHAIN, restarts=True).run,
+        lambda: workspace.affords_propagation,
+    )
+    add("trade_moves", LocalSearch(workspace, Style.TRADE).run, lambda: workspace.point is not None)
+    annealing = Annealing(workspace)
+    add("annealing", annealing.run, annealing.is_ready)
+    elastic, restart = ElasticSearch(workspace, search_of), Restart(workspace, search_of)
+    add("elastic_search", elastic.run, elastic.is_ready)
+    add("restart", restart.run, restart.is_ready)
+    fractional = FractionalPolish(workspace)
+    add("fractional_polish", fractional.run, lambda: has_slow_lp() and fractional.is_ready())
+    for ending, solver in (("tree", None), ("dive", solve_by_dives), ("polish", solve_by_highs)):
+        family, names = Family(workspace, solver), {f"{kind}_{ending}": kind for kind in tuning.FAMILIES[ending]}
+        for name, kind in names.items():
+            search = NeighbourhoodSearch(family, getattr(rules, kind))
+            add(name, search.run, search.is_ready)
+        members = [replace(tasks[name], turn=tuning.IN_A_FAMILY) for name in names if name in tasks]
+        tasks[ending] = Scheduler(workspace.clock, members, lambda: workspace.objective).as_task()
+    return tasks
+
+
+def with_shares(tasks: dict[str, Task], worker: int) -> list[Task]:
+    """Those that run after the opening. Each further worker has its own emphasis."""
+    turns = {name: turn for name, turn in tuning.TURNS.items() if name in tasks}
+    for name in turns.keys() & (tuning.EMPHASES[(worker - 1) % len(tuning.EMPHASES)] if worker else ()):
+        turn, factor = turns[name], tuning.EMPHASIS
+        turns[name] = turn._replace(seeking=factor * turn.seeking, improving=factor * turn.improving)
+    heuristics = [replace(tasks[name], turn=turn) for name, turn in turns.items()]
+    return heuristics + [task for task in tasks.values() if task.claim is not None]

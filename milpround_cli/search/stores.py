@@ -1,0 +1,50 @@
+"""What workers share. Points and bounds are those of the model, and the guide is that of the presolved problem."""
+
+import math
+import time
+from typing import Any
+
+from milpround_cli.search.worker import Worker
+from milpround_cli.transport.exchange import Store
+
+_RECORDS_PER_SECOND = 4
+
+
+def stores_of(worker: Worker) -> dict[str, Store]:
+    incumbent = worker.incumbent
+
+    def take_point(content: Any) -> None:
+        # Its finder has mended it. It is verified again, since this worker may be the one that reports it.
+        incumbent.offer(*content, as_it_is=True)
+
+    def take_highs(content: Any) -> None:
+        bound, incumbent.highs_resolution, shown = content
+        incumbent.raise_bound(bound, "highs")
+        incumbent.shown += [one for one in shown if one not in incumbent.shown]
+
+    def count() -> float:
+        return math.floor(time.monotonic() * _RECORDS_PER_SECOND)
+
+    return {
+        "point": Store(lambda: -incumbent.objective, incumbent.best, take_point),
+        "bound": Store(
+            lambda: incumbent.bound,
+            lambda: (incumbent.bound, incumbent.bound_proof),
+            lambda one: incumbent.raise_bound(*one),
+        ),
+        "guide": Store(
+            lambda: -math.inf if worker.guide is None else -worker.guide.error, lambda: worker.guide, worker.offer_guide
+        ),
+        "highs": Store(
+            count,
+            lambda: (incumbent.highs_bound, incumbent.highs_resolution, list(incumbent.shown)),
+            take_highs,
+            is_for_all=False,
+        ),
+        "records": Store(
+            count,
+            lambda: {**incumbent.records_elsewhere, worker.number: incumbent.records()},
+            incumbent.records_elsewhere.update,
+            is_for_all=False,
+        ),
+    }
