@@ -11,10 +11,12 @@ import pytest
 from support import INFINITY, highs_optimum, make_model
 
 from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.options import SolveOptions
+from milpround_cli.search import tuning
 from milpround_cli.search.guides.relaxation import Relaxation
 from milpround_cli.search.schedule.clock import Clock
 from milpround_cli.search.schedule.tasks import all_tasks
-from milpround_cli.search.workspace import Rounding, Workspace
+from milpround_cli.search.workspace import Workspace
 
 
 def new_clock(problem, is_over=lambda: False):
@@ -32,11 +34,12 @@ class Search:
 
     def __init__(self, model, start=None, guide=None, near_miss=None, seed=0):
         self.model, self.is_over = model, False
-        self.points, self.wrong_points, self.multipliers = [], [], None
+        self.points, self.wrong_points = [], []
         self._clock = new_clock(model.problem, lambda: self.is_over)
         self._workspace = workspace = Workspace(model.problem, self._deliver, self._clock, seed)
-        relaxation = Relaxation(workspace, 1, lambda multipliers: setattr(self, "multipliers", multipliers))
-        self._heuristics = all_heuristics(workspace, relaxation, lambda stage, name: nullcontext())
+        relaxation = Relaxation(workspace)
+        relaxation.is_settled = True
+        self._heuristics = all_tasks(workspace, relaxation, None, lambda stage, name: nullcontext(), SolveOptions())
         workspace.guide, workspace.near_miss = (None if x is None else np.array(x, float) for x in (guide, near_miss))
         if start is not None:
             self.offer(start)
@@ -50,8 +53,8 @@ class Search:
     def offer(self, point):
         self._workspace.offer(np.array(point, float))
 
-    def keep_rounding(self, point, violated_rows):
-        self._workspace.rounding = Rounding(np.array(point, float), violated_rows)
+    def wait(self, units):
+        self._clock.charge(self._clock.work(units))
         return self
 
     def names(self):
@@ -62,9 +65,10 @@ class Search:
 
     def run(self, name, turns=1, units=1.0):
         """Give a heuristic its turns, for as long as it can use them."""
-        assert self.is_ready(name), f"{name} cannot run"
-        for _ in range(turns):
-            if self.is_ready(name) and not self.is_exhausted:
+        is_lp = name in tuning.STAGES["relaxation"]
+        assert is_lp or self.is_ready(name), f"{name} cannot run"
+        for turn in range(turns):
+            if (self.is_ready(name) or (is_lp and turn == 0)) and not self.is_exhausted:
                 self._heuristics[name].run(self._clock.budget(units))
         return self
 
@@ -80,6 +84,10 @@ class Search:
     @property
     def guide(self):
         return self._workspace.guide
+
+    @property
+    def multipliers(self):
+        return self._workspace.multipliers
 
     @property
     def near_miss(self):
@@ -158,4 +166,10 @@ def picks_of(point, options=2):
     return np.reshape(point, (-1, options)).argmax(axis=1)
 
 
-each_subsolver = pytest.mark.parametrize("solver", ["dive", "polish"])
+def each_subsolver(kind):
+    return pytest.mark.parametrize("solver", [ending for ending, kinds in tuning.FAMILIES.items() if kind in kinds])
+
+
+def one_step(solver):
+    """The units of a turn in which it takes one neighbourhood."""
+    return 1e-6 if solver == "tree" else 1.0

@@ -8,7 +8,6 @@ from milpround_cli.core.sparse import Floats
 from milpround_cli.search import tuning
 from milpround_cli.search.dives.fixing import force
 from milpround_cli.search.dives.plans import blind_plan, guided_plan
-from milpround_cli.search.local._walker import Style
 from milpround_cli.search.local.local_search import LocalSearch
 from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.schedule.scheduler import Scheduler
@@ -78,7 +77,7 @@ class ElasticSearch(_Recursion):
         """No slack lets a violation move to another row, but a local search does."""
         assert inner.point is not None
         point, clock = inner.point[: self._workspace.problem.column_count], self._workspace.clock
-        LocalSearch(self._workspace, Style.CHAIN).repair(point, clock.budget(0.05))
+        LocalSearch(self._workspace).repair(point, clock.budget(0.05))
 
 
 class Restart(_Recursion):

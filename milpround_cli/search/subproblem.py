@@ -1,7 +1,5 @@
 """A part or a variant of the problem, with a workspace of its own that hands its points on."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from milpround_cli.core.model import Problem
@@ -36,7 +34,7 @@ def subproblem(workspace: Workspace, problem: Problem) -> Workspace | None:
 
 def elastic_subproblem(workspace: Workspace, point: Floats) -> Workspace | None:
     """The problem in which `point` is feasible, and only its slacks have a cost. None if it needs none."""
-    elastic = Elastic(replace(workspace.problem, cost=np.zeros(len(point)), constant=0.0), point)
+    elastic = Elastic(workspace.problem, point)
     if len(elastic.slacks) == 0:
         workspace.offer(point)
         return None

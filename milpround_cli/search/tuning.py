@@ -23,7 +23,7 @@ class Step(NamedTuple):
 
 # Each family of neighbourhoods, by the ending of its names. The slower its solver, the fewer kinds earn their time.
 _KINDS = ("rins", "release_any", "nearby", "crossover", "blocks", "window", "release_nearby", "periods", "scattered")
-FAMILIES = {"tree": _KINDS, "dive": _KINDS[:6], "polish": _KINDS[:5]}
+FAMILIES = {"tree": _KINDS, "conflicts": _KINDS[1:], "dive": _KINDS[:6], "polish": _KINDS[:5]}
 _MEMBERS = {ending: tuple(f"{kind}_{ending}" for kind in kinds) for ending, kinds in FAMILIES.items()}
 # The names in a report: the tasks of each stage.
 STAGES = {
@@ -31,9 +31,9 @@ STAGES = {
     "guaranteed_rounding": (),
     "relaxation": ("rough_first_order", "quick_simplex", "finer_first_order", "first_order", "simplex", "bound"),
     "dive": ("blind_dive", "guided_dive", "conflict_dive", "row_dive", "lp_dive", "core_dive", "balanced_rounding"),
-    "local_search": ("ejection_chains", "restarted_chains", "trade_moves", "annealing"),
+    "local_search": ("ejection_chains", "restarted_chains", "annealing"),
     "completion": ("completion",),
-    "neighbourhood_dive": (*_MEMBERS["tree"], *_MEMBERS["dive"]),
+    "neighbourhood_dive": (*_MEMBERS["tree"], *_MEMBERS["conflicts"], *_MEMBERS["dive"]),
     "polish": (*_MEMBERS["polish"], "fractional_polish"),
     "recursion": ("elastic_search", "restart"),
     "proof": (),
@@ -67,6 +67,8 @@ FROM_THE_GUIDE = (
     Step("lp_dive", 0.35, "far"),
     Step("core_dive", 1.5, "far"),
 )
+# Where simplex ends later, its vertex is what the time was spent for.
+FROM_A_LATE_VERTEX = (Step("lp_dive", 0.7, "far"), Step("guided_dive", 0.1, "far"))
 # A further worker gets its guide from the first, unless simplex is quick.
 LATER_OPENING = (Step("quick_simplex", 0.2),)
 
@@ -75,34 +77,45 @@ TURNS = {
     # One LP that often gains much, so it comes soon after each new point.
     "completion": Turn(units=0.1, seeking=0, improving=3),
     # These two give most first points on hard models, and need long turns to reach a leaf.
-    "lp_dive": Turn(units=0.6, seeking=2, improving=0.4),
+    "lp_dive": Turn(units=0.6, seeking=2, improving=0.2),
     "core_dive": Turn(units=2.0, seeking=1.5, improving=0.7),
-    "conflict_dive": Turn(units=0.2, seeking=5, improving=1.5),
-    "row_dive": Turn(units=0.2, seeking=3, improving=0.15),
+    "conflict_dive": Turn(units=0.2, seeking=7, improving=1.8),
+    "row_dive": Turn(units=0.2, seeking=3, improving=0.08),
     "guided_dive": Turn(units=0.2, seeking=3, improving=0.5),
-    "balanced_rounding": Turn(units=0.2, seeking=0.7, improving=0.25),
+    "balanced_rounding": Turn(units=0.2, seeking=0.7, improving=0.2),
     "blind_dive": Turn(units=0.15, seeking=1, improving=0.1),
-    "elastic_search": Turn(units=0.4, seeking=12, improving=0),
+    "elastic_search": Turn(units=0.4, seeking=7, improving=0),
     "ejection_chains": Turn(units=0.1, seeking=1.5, improving=1.2),
-    "restarted_chains": Turn(units=0.15, seeking=1.5, improving=0.5),
-    "trade_moves": Turn(units=0.05, seeking=0, improving=0.2),
+    "restarted_chains": Turn(units=0.15, seeking=1.5, improving=0.3),
     # It crosses plateaus, where the other local searches ask for a gain at each step.
     "annealing": Turn(units=0.15, seeking=0, improving=2.5),
     # Neighbourhoods find most last points. The larger ones reach the continuous columns that the tree must fix.
     "tree": Turn(units=0.07, seeking=0, improving=6),
-    "dive": Turn(units=0.2, seeking=0, improving=3.5),
+    "conflicts": Turn(units=0.06, seeking=0, improving=2.5),
+    "dive": Turn(units=0.2, seeking=0, improving=2.5),
     "polish": Turn(units=0.4, seeking=0, improving=2.2),
     # It is ready only where all the others have failed for a while.
     "restart": Turn(units=0.3, seeking=0, improving=2, least_favour=0.7),
 }
-# The tasks of a search within the search, which have turns of this length.
-INNER = ("completion", "conflict_dive", "guided_dive", "ejection_chains", "annealing", "tree", "dive")
-INNER_TURN = 0.4
+# A search within the search: its tasks, its opening, and the length of its turns beside the usual ones.
+INNER = (
+    "completion",
+    "conflict_dive",
+    "guided_dive",
+    "ejection_chains",
+    "annealing",
+    "tree",
+    "conflicts",
+    "dive",
+    "polish",
+)
+INNER_OPENING = (Step("completion", 0.1), Step("quick_simplex", 0.1), Step("guided_dive", 0.05))
+INNER_TURN = 0.6
 # Further workers take these in turn, and multiply those shares. Each can seek and improve a point.
 EMPHASES = (
     ("tree", "dive", "polish", "elastic_search"),
-    ("annealing", "ejection_chains", "restarted_chains", "trade_moves"),
-    ("tree", "conflict_dive"),
+    ("annealing", "ejection_chains", "restarted_chains"),
+    ("conflicts", "conflict_dive", "tree"),
     ("guided_dive", "balanced_rounding", "lp_dive", "core_dive", "row_dive", "restart"),
 )
 EMPHASIS = 2.5
@@ -119,6 +132,7 @@ HUGE_FIRST_ORDER_SHARE = 0.6
 SIMPLEX_PATIENCE = 0.3
 # While the bound is this far short of the LP's, it has the first share; after so much of the run, the second.
 BOUND_SHORTFALL, BOUND_SHARES, BOUND_PATIENCE = 0.004, (0.07, 0.005), 0.05
+# Beyond a first look at the guide's multipliers, it waits for this share of the run.
 BOUND_DELAY = 0.35
 # The guaranteed rounding's share of the time limit, and its units. Whoever sets a flag of the agents wants them to run.
 ROUNDING, ROUNDING_ON_REQUEST = (0.04, 1.0), (0.5, 40.0)
@@ -127,7 +141,7 @@ STRENGTHENING = 0.4
 # A heuristic's share is multiplied by its favour, which follows its recent gains. None is starved.
 MOST_FAVOUR, REWARD, PENALTY, MEMORY = 10.0, 2.5, 0.7, 0.75
 # Gains under this share of the objective earn less, or a stream of them would keep out a slower, deeper search.
-SMALL_GAIN, MOST_FAVOUR_FOR_SMALL_GAINS = 0.005, 2.0
+SMALL_GAIN, MOST_FAVOUR_FOR_SMALL_GAINS = 0.0015, 2.0
 # A smaller share of the objective does not end a stall.
 LEAST_GAIN = 2e-4
 # A turn is due once this part of it has been earned, so that short turns come first.
@@ -137,7 +151,7 @@ PATIENCE_WITHOUT_POINT, LEAST_SECONDS_WITHOUT_POINT = 5, 5.0
 # And where no heuristic has a move left, the provers get this many times that work.
 PATIENCE_OF_PROVERS = 3
 # The search has stalled after this long without a gain, and an inner search ends after the second.
-STALLED_UNITS, INNER_PATIENCE = 3.0, 0.35
+STALLED_UNITS, INNER_PATIENCE = 3.0, 0.6
 # After this many turns without a better point, a local search's weights have drifted too far to be of use.
 PATIENCE_OF_WEIGHTS = 6
 # A turn of annealing cools from one of these to 0. It takes the next after each turn without a better point.

@@ -174,6 +174,9 @@ class Worker:
     def run(self) -> None:
         """To the end of the search. Without a time limit, that is a budget of counted work."""
         self.relaxation.is_settled = True
+        if self.relaxation.is_open():
+            self._scheduler.run_until(lambda: self._clock.now() >= self._end() or not self.relaxation.is_open())
+            self.follow(tuning.FROM_A_LATE_VERTEX if self.relaxation.status == "optimal" else ())
         self._scheduler.run_until(lambda: self._clock.now() >= self._end())
 
     def _end(self) -> float:

@@ -123,8 +123,10 @@ class Provers:
         return Claim(max(part * self._joint_share(), self._refuting_share()))
 
     def _refuting_share(self) -> float:
-        has_point = self._incumbent.point is not None
-        return 0.0 if has_point else self._share.to_refute(self._highs_trend.seconds, self._clock.now())
+        if self._incumbent.point is not None:
+            return 0.0
+        is_branching = self._highs is not None and self._highs.is_branching
+        return self._share.to_refute(self._highs_trend.seconds, self._clock.now(), is_branching)
 
     def _joint_share(self) -> float:
         clock, incumbent = self._clock, self._incumbent

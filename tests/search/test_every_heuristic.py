@@ -1,5 +1,6 @@
 """What must hold for each heuristic of the registry, and so for a new one."""
 
+import itertools
 import os
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from random_models import random_model
 from searching import Search, facilities, knapsack, optimum, plants
 from support import INFINITY, highs_optimum
+
+from milpround_cli.search import tuning
 
 SEEDS = range(int(os.environ.get("MILPROUND_SEEDS", 12)))
 each_heuristic = pytest.mark.parametrize("name", Search(knapsack()).names())
@@ -16,11 +19,12 @@ def prepared(model, name, seed=0):
     """A search that has only gone as far as the heuristic needs. None if it never becomes ready."""
     search = Search(model, seed=seed)
     if name == "completion":
-        return search if search.run("feasibility_jump", units=0.01).point and search.is_ready(name) else None
-    for step in ("rough_first_order", "simplex", "feasibility_jump", "ejection_chains", "blind_dive"):
-        if not search.is_ready(name) and search.is_ready(step):
+        return search if search.run("ejection_chains", units=0.01).point and search.is_ready(name) else None
+    for step in ("rough_first_order", "simplex", "restarted_chains", "ejection_chains", "blind_dive"):
+        if not search.is_ready(name) and (search.is_ready(step) or step == "simplex"):
             search.run(step, units=1 if step in ("rough_first_order", "simplex") else 0.01)
-    return search if search.is_ready(name) else None
+    search.wait(100 * (name == "restart"))
+    return search if search.is_ready(name) or name in tuning.STAGES["relaxation"] else None
 
 
 @pytest.fixture(scope="module")
@@ -61,3 +65,11 @@ def test_an_endless_turn_ends_with_the_run(name):
     search.is_over = True
     search.run(name, units=1e6)
     assert not search.is_exhausted or search.objective == optimum(search.model)
+
+
+def test_the_flags_know_every_task():
+    named = {name for names in tuning.STAGES.values() for name in names}
+    assert named - {"bound"} == set(Search(knapsack()).names()) - set(tuning.FAMILIES)
+    steps = (*tuning.TO_THE_FIRST_POINT, *tuning.TO_THE_GUIDE, *tuning.FROM_THE_GUIDE, *tuning.LATER_OPENING)
+    used = {*tuning.TURNS, *tuning.INNER, *(step.name for step in steps), *itertools.chain(*tuning.EMPHASES)}
+    assert used <= named | set(tuning.FAMILIES)

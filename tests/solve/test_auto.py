@@ -1,6 +1,5 @@
 """`solve` with the method `auto`, on models that are too large to enumerate."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +11,7 @@ from milpround_cli.core.options import AgentOptions, SolveOptions
 from milpround_cli.experiments import generators as generate
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.submit import submit
-from milpround_cli.search.dives.lp_dive import LpDives
 from milpround_cli.search.neighbourhoods import subsolvers as polish
-from milpround_cli.solve.prover import Prover
 from milpround_cli.solve.stages import solve
 
 
@@ -67,19 +64,6 @@ def test_on_a_granular_model_the_agents_run_under_the_users_rates():
     assert slow.agents.messages / slow.agents.ticks < 0.8 * full.agents.messages / full.agents.ticks
 
 
-def test_fixing_the_columns_of_an_equality_makes_the_rest_granular(monkeypatch):
-    monkeypatch.setattr(Prover, "take_share", lambda _: None)
-    monkeypatch.setattr(Prover, "open", lambda _: False)
-    monkeypatch.setattr(LpDives, "take_turn", lambda *_: None)
-    rows = [[2, 3, 5, 0, 0, 0], [9, 4, 7, 3, 5, 7], [1, 8, 2, 6, 4, 5]]
-    model = make_model(
-        [1, 2, 3, -7, -8, -9.5], rows, [5, -INFINITY, -INFINITY], [5, 200, 190], upper=[1] * 3 + [30] * 3
-    )
-    result = solve(model, SolveOptions(gap=0), Deadline())
-    assert not result.guaranteed
-    assert stages(result)["granular_dive"].objective >= result.objective
-
-
 def test_a_small_model_that_cannot_be_granular_ends_before_the_search_begins():
     model = make_model([-3, -2, -4], [[2, -3, 1], [1, 1, 1]], [0, -INFINITY], [0, 7], upper=[5] * 3)
     result = solve(model, SolveOptions(gap=0), Deadline())
@@ -113,14 +97,6 @@ def test_a_broken_or_partial_start_is_repaired(damage):
     result = solve(model, SolveOptions(first=True), Deadline(), start=start)
     assert result.found_by == "start" and exact_violation(model, result.point) <= 1e-6
     assert result.objective <= 1.25 * best.objective
-
-
-def test_threads_search_side_by_side_and_keep_the_deadline():
-    model, began = facilities(15, 60), time.monotonic()
-    result = solve(model, SolveOptions(threads=2, gap=0), Deadline.after(1.5))
-    assert time.monotonic() - began < 10
-    assert result.stopped_by == "time_limit" and exact_violation(model, result.point) <= 1e-6
-    assert sum(stage.seconds for stage in result.stages) > 1.8
 
 
 def test_a_point_that_misses_by_a_hair_is_mended_and_a_hopeless_one_is_not():

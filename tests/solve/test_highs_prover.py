@@ -39,11 +39,13 @@ main()
 def highs_alone(model, tolerance=1e-6):
     options, deadline = SolveOptions(tolerance=tolerance), Deadline()
     incumbent = Incumbent(model, options, deadline)
-    prover = HighsProver(Tolerant(model, tolerance), incumbent, options, Clock(deadline, 1, lambda: False))
+    prover = HighsProver(Tolerant(model, tolerance), incumbent, Clock(deadline, 1, lambda: False))
     for _ in range(20):
         if prover.is_ready:
             prover.run(0.01)
     prover.close()
+    status = incumbent.conclusion and incumbent.conclusion.status
+    prover.says_infeasible, prover.says_optimal = status == "infeasible", status == "optimal"
     return prover
 
 
@@ -138,4 +140,4 @@ def test_a_big_m_shrinks_to_what_the_bounds_need():
     rows = [[1, -1e12, 0, 0], [1, 0, 1, 0], [0, 0, 1, 1e12], [0, 1, 0, -1]]
     sides = [-INFINITY, 7, -INFINITY, 0], [0, INFINITY, 1e12 + 2, INFINITY]
     prover = highs_alone(make_model([1, 10, 3, -1], rows, *sides, upper=[6, 1, 9, 1], integer=[0, 1, 0, 1]))
-    assert (prover.warning, prover.says_optimal(), prover.bound) == (None, True, pytest.approx(18, abs=1e-3))
+    assert (prover.warning, prover.says_optimal, prover.bound) == (None, True, pytest.approx(18, abs=1e-3))

@@ -10,7 +10,7 @@ from milpround_cli import solve_model
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.proof.exact import Effort
 from milpround_cli.proof.ray import improving_ray
-from milpround_cli.solve import prover
+from milpround_cli.solve import tree_prover
 
 
 def economy(count, *, inequalities=False, integer=False, units=(0,)):
@@ -34,7 +34,7 @@ def test_the_ray_is_repaired_exactly(kind):
 
 
 def test_a_ray_that_takes_too_long_to_repair_is_highss_word(monkeypatch):
-    monkeypatch.setattr(prover, "_RAY_OPERATIONS", 100)
+    monkeypatch.setattr(tree_prover, "_RAY_OPERATIONS", 100)
     result = solve_model(economy(60))
     assert (result.status, result.proof, result.certified, result.dual_bound) == ("unbounded", "highs", False, None)
     assert solve_model(economy(60), certified=True).proof == "improving_ray"

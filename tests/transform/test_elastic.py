@@ -16,10 +16,11 @@ def test_the_point_becomes_feasible_by_one_slack_for_each_violated_row():
     assert elastic.restore(elastic.project(POINT)).tolist() == POINT.tolist()
 
 
-def test_a_feasible_point_keeps_its_objective_and_beats_any_violation():
+def test_a_feasible_point_costs_nothing_and_each_violated_row_costs_one():
     elastic, feasible = Elastic(PROBLEM, POINT), np.array([0.0, 1.0, 1.0])
     objective = elastic.transformed().objective
-    assert objective(elastic.project(feasible)) == PROBLEM.objective(feasible) < objective(elastic.project(POINT))
+    assert objective(elastic.project(feasible)) == 0
+    assert objective(elastic.project(POINT)) == 2
 
 
 def test_no_row_may_be_violated_more_than_it_was():

@@ -10,7 +10,6 @@ from milpround_cli.search import tuning
 from milpround_cli.search.dives.balanced import balanced_rounding
 from milpround_cli.search.dives.fixing import fix, force
 from milpround_cli.search.dives.plans import Plan, blind_plan, guided_plan
-from milpround_cli.search.local._walker import Style
 from milpround_cli.search.local.local_search import LocalSearch
 from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.simplex import refute
@@ -20,7 +19,7 @@ from milpround_cli.search.workspace import Workspace
 class Dives:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._repair = LocalSearch(workspace, Style.CHAIN)
+        self._repair = LocalSearch(workspace)
         self._blind_turns = 0
         self._guided_turns = 0
         self._balanced_turns = 0

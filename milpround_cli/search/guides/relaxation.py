@@ -90,7 +90,8 @@ class Relaxation:
         return self._workspace.is_huge or self._expected_units() > 0.05
 
     def seems_quick(self) -> bool:
-        return self.status == "stopped" and not self._workspace.is_huge and self._expected_units() < 0.15
+        """The guess is often several times too high."""
+        return self.status == "stopped" and not self._workspace.is_huge and self._expected_units() < 1.0
 
     def is_rough(self) -> bool:
         if not self.is_settled or ("first_order" in vars(self) and self.first_order.is_final):

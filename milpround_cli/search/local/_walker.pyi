@@ -5,7 +5,6 @@ from milpround_cli.search.local._position import Position
 class Style(IntEnum):
     JUMP = 0
     CHAIN = 1
-    TRADE = 2
 
 class Walker(Position):
     def set_style(self, style: Style) -> None: ...

@@ -1,8 +1,7 @@
-"""Local search with row weights, in three styles that share their moves.
+"""Local search with row weights, in two styles that share their moves.
 
 JUMP is Feasibility Jump (Luteberget and Sartor) with sampled candidates. CHAIN mends the rows that a move breaks before
-it judges the move, which equalities need. TRADE pays for each repair at once with the cheapest gain, as set covering
-searches do.
+it judges the move, which equalities need.
 """
 
 import numpy as np
@@ -13,7 +12,7 @@ from milpround_cli.propagation._kernel cimport below, clip
 from milpround_cli.search.local._position cimport Column, Position, Row, tight_step, violation
 
 cpdef enum Style:
-    JUMP, CHAIN, TRADE
+    JUMP, CHAIN
 
 cdef enum:
     OBJECTIVE = -1  # in the place of a row
@@ -71,8 +70,6 @@ cdef class Walker(Position):
         if self.cutoff == INFINITY or change == 0:
             # Before the first point the objective only breaks ties.
             return gain - 1e-4 * clip(self.cost_scale * change, -100, 100) * (gain != 0)
-        if self.style == TRADE:
-            return gain / fabs(change * self.cost_scale) if gain * change > 0 else gain
         return gain - self.objective_weight * self.cost_scale * change
 
     cdef double jump_step(self, int index, double step) noexcept nogil:
@@ -176,18 +173,6 @@ cdef class Walker(Position):
                 self.consider_row(self.some_violated(), 60, True, &best)
         self.take(best, 2 + tenure // 4)
 
-    cdef void trade_step(self) noexcept nogil:
-        cdef Move best = NO_MOVE
-        if self.objective > self.cutoff:
-            self.consider_row(OBJECTIVE, 50, True, &best)
-            self.take(best, 2 + below(&self.random_state, 4))
-            if best.column >= 0:
-                return
-        if self.violated_count:
-            self.consider_row(self.some_violated(), 80, True, &best)
-            self.take(best, 3 + below(&self.random_state, 4))
-            self.raise_weights()
-
     cdef int worst_broken(self, const Move* chain, int length) noexcept nogil:
         """The heaviest row that the latest moves have pushed out of its range, or OBJECTIVE."""
         cdef int entry, worst = OBJECTIVE
@@ -271,8 +256,6 @@ cdef class Walker(Position):
                 self.work += 10
                 if self.style == CHAIN:
                     self.chain_step()
-                elif self.style == TRADE and had_point:
-                    self.trade_step()
                 else:
                     self.single_step()
                 if self.objective_weight > HEAVIEST:

@@ -13,22 +13,21 @@ from milpround_cli.search.workspace import Workspace
 
 
 class LocalSearch:
-    """One walker, which goes on from turn to turn until another heuristic has passed it.
+    """One walker of ejection chains, which goes on from turn to turn until another heuristic has passed it.
 
     One that `restarts` ignores the others. It starts from zero whenever it is stuck, to find another valley.
     """
 
-    def __init__(self, workspace: Workspace, style: Style, *, restarts: bool = False) -> None:
+    def __init__(self, workspace: Workspace, *, restarts: bool = False) -> None:
         self._restarts = restarts
         self._workspace = workspace
-        self._style = style
         self._seen_objective: float | None = None
         self._idle_turns = 0
 
     @cached_property
     def _walker(self) -> Walker:
         walker = Walker(self._workspace.problem, self._workspace.least_gain)
-        walker.reseed(10 * self._workspace.seed + 2 * self._style + self._restarts)
+        walker.reseed(10 * self._workspace.seed + self._restarts)
         return walker
 
     def run(self, budget: Budget) -> None:
@@ -53,7 +52,7 @@ class LocalSearch:
         return workspace.inside(np.zeros(workspace.problem.column_count)) if known is None or self._restarts else known
 
     def _place(self, point: Floats, cutoff: float) -> None:
-        self._walker.set_style(self._style)
+        self._walker.set_style(Style.CHAIN)
         self._walker.cutoff = math.inf
         self._walker.place(point)
         self._walker.cutoff = min(self._walker.cutoff, cutoff)

@@ -41,6 +41,13 @@ def solve_by_highs(part: Workspace, budget: Budget, has_stalled: Callable[[], bo
     return outcome.status in ("optimal", "infeasible", "cut_off")
 
 
+def solve_by_conflicts(part: Workspace, budget: Budget) -> bool:
+    dives = Dives(part)
+    while budget.is_open() and not part.is_exhausted:
+        dives.learn(budget)
+    return part.is_exhausted
+
+
 def solve_by_dives(part: Workspace, budget: Budget) -> bool:
     relaxation = Relaxation(part)
     relaxation.run_simplex(budget.part(0.5))

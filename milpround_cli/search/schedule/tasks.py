@@ -13,13 +13,12 @@ from milpround_cli.search.dives.lp_dive import LpDives
 from milpround_cli.search.dives.row_dive import RowDive
 from milpround_cli.search.guides.bounding import Bounding
 from milpround_cli.search.guides.relaxation import Relaxation
-from milpround_cli.search.local._walker import Style
 from milpround_cli.search.local.annealing import Annealing
 from milpround_cli.search.local.local_search import LocalSearch
 from milpround_cli.search.neighbourhoods import rules
 from milpround_cli.search.neighbourhoods.fractional import FractionalPolish
 from milpround_cli.search.neighbourhoods.large_neighbourhood_search import Family, NeighbourhoodSearch
-from milpround_cli.search.neighbourhoods.subsolvers import solve_by_dives, solve_by_highs
+from milpround_cli.search.neighbourhoods.subsolvers import solve_by_conflicts, solve_by_dives, solve_by_highs
 from milpround_cli.search.recursion import ElasticSearch, Restart
 from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.schedule.scheduler import Claim, Scheduler, Task
@@ -63,6 +62,9 @@ def all_tasks(
     def can_guide() -> bool:
         return not workspace.is_exhausted and workspace.guide is not None and len(workspace.integers) > 0
 
+    def can_walk() -> bool:
+        return len(workspace.integers) > 0 or workspace.point is None or workspace.is_huge
+
     def has_slow_lp() -> bool:
         is_slow = lp.status == "stopped" or lp.simplex_seconds > 0.3 * workspace.clock.unit()
         return is_slow and is_guided() and not workspace.is_huge
@@ -72,7 +74,11 @@ def all_tasks(
         turns = {name: tuning.TURNS[name] for name in tuning.INNER if name in own}
         shorter = {name: turn._replace(units=tuning.INNER_TURN * turn.units) for name, turn in turns.items()}
         members = [replace(own[name], turn=turn) for name, turn in shorter.items()]
-        return Scheduler(inner.clock, members, lambda: inner.objective)
+        scheduler = Scheduler(inner.clock, members, lambda: inner.objective)
+        for name, units, _ in tuning.INNER_OPENING:
+            if name in own:
+                scheduler.run_once(own[name], units, lambda: inner.point is not None)
+        return scheduler
 
     dives = Dives(workspace)
     # Rounding up suits choices of one among many, but would switch on too much of what continuous columns use.
@@ -93,13 +99,12 @@ def all_tasks(
     add("guided_dive", dives.guided, can_guide)
     add("balanced_rounding", dives.balanced, lambda: is_guided() and dives.can_balance())
     add("blind_dive", dives.blind, propagates)
-    add("ejection_chains", LocalSearch(workspace, Style.CHAIN).run)
+    add("ejection_chains", LocalSearch(workspace).run, can_walk)
     add(
         "restarted_chains",
-        LocalSearch(workspace, Style.CHAIN, restarts=True).run,
-        lambda: workspace.affords_propagation,
+        LocalSearch(workspace, restarts=True).run,
+        lambda: can_walk() and workspace.affords_propagation,
     )
-    add("trade_moves", LocalSearch(workspace, Style.TRADE).run, lambda: workspace.point is not None)
     annealing = Annealing(workspace)
     add("annealing", annealing.run, annealing.is_ready)
     elastic, restart = ElasticSearch(workspace, search_of), Restart(workspace, search_of)
@@ -107,7 +112,12 @@ def all_tasks(
     add("restart", restart.run, restart.is_ready)
     fractional = FractionalPolish(workspace)
     add("fractional_polish", fractional.run, lambda: has_slow_lp() and fractional.is_ready())
-    for ending, solver in (("tree", None), ("dive", solve_by_dives), ("polish", solve_by_highs)):
+    for ending, solver in (
+        ("tree", None),
+        ("conflicts", solve_by_conflicts),
+        ("dive", solve_by_dives),
+        ("polish", solve_by_highs),
+    ):
         family, names = Family(workspace, solver), {f"{kind}_{ending}": kind for kind in tuning.FAMILIES[ending]}
         for name, kind in names.items():
             search = NeighbourhoodSearch(family, getattr(rules, kind))

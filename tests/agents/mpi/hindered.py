@@ -1,6 +1,8 @@
-"""`python hindered.py slow|pause|fail|broken|lost WORD...` is `milpround WORD...` with something amiss on rank 1.
+"""`python hindered.py slow|pause|fail|broken|lost|late WORD...` is `milpround WORD...` with something amiss on rank 1.
 
 With `broken` a transfer fails, and with `lost` the job is killed a moment later, as if a dead rank were the cause.
+With `late` it starts only once best.sol is there.
+With `idle` rank 0 does not search.
 With `impatient` nothing is amiss, but rank 0 gives up on a silent rank sooner.
 """
 
@@ -39,6 +41,16 @@ def hindered_work(session):
 
 if os.environ.get("PMI_RANK", os.environ.get("OMPI_COMM_WORLD_RANK")) == "1":
     Session.work = hindered_work
+    while hindrance == "late" and not os.path.exists("best.sol"):
+        time.sleep(0.05)
+if hindrance == "idle" and os.environ.get("PMI_RANK", os.environ.get("OMPI_COMM_WORLD_RANK")) == "0":
+    from milpround_cli.search.worker import Worker
+
+    def idle(worker):
+        while not worker.incumbent.is_over():
+            time.sleep(0.01)
+
+    Worker.follow, Worker.run = lambda *_: None, idle
 if hindrance == "impatient":
     silence.GIVE_UP_SECONDS = 2
 main()

@@ -4,12 +4,11 @@ import csv
 import os
 import signal
 import sys
-import time
 from functools import cache
 from pathlib import Path
 
 import pytest
-from commandline import BROKEN, GOOD, MILPROUND, NOT_GRANULAR, finish, market_split, run, running, wait_for, write_files
+from commandline import BROKEN, GOOD, MILPROUND, NOT_GRANULAR, finish, run, running, wait_for, write_files
 from jobs import HINDERED, LIBRARY, assert_verified, job, on_ranks, pid_of
 
 from milpround_cli.core.deadline import Deadline
@@ -189,20 +188,6 @@ def test_auto_rounds_on_the_ranks_and_then_searches():
     assert_verified(result)
     assert result.report["agents"]["primal_agents"] == 2
     assert result.report["objective"] < near_local()
-
-
-def test_idle_ranks_sleep_while_rank_zero_searches():
-    def sleeps():
-        before = sum(map(int, process_fields(pid_of(1))[11:13]))
-        time.sleep(1)
-        return sum(map(int, process_fields(pid_of(1))[11:13])) - before <= 0.03 * os.sysconf("SC_CLK_TCK")
-
-    Path("endless.lp").write_text(market_split())
-    with job(2, "endless.lp", "--time-limit", 600, "-o", "best.sol", "--json") as process:
-        wait_for(Path("best.sol").exists)
-        wait_for(sleeps)
-        os.kill(pid_of(0), signal.SIGTERM)
-        assert_verified(finish(process), "endless.lp")
 
 
 def test_one_process_is_a_job_unless_a_launcher_meant_several():

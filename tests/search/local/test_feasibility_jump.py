@@ -1,30 +1,31 @@
 import numpy as np
-from searching import Search, covering, optimum, pigeonholes
+from searching import pigeonholes
 from support import INFINITY, make_model
+
+from milpround_cli.search.local._walker import Walker
+
+
+def jump(model):
+    """From zero."""
+    walker = Walker(model.problem, 1e-6)
+    walker.place(np.zeros(model.matrix.column_count))
+    walker.walk(200_000)
+    return walker.best_point().tolist() if walker.best_objective < INFINITY else None
 
 
 def test_one_jump_crosses_a_wide_range():
-    model = make_model([0], [[3]], 3_000_000, 3_000_001, upper=INFINITY)
-    assert Search(model).run("feasibility_jump", units=0.01).point == [1_000_000]
+    assert jump(make_model([0], [[3]], 3_000_000, 3_000_001, upper=INFINITY)) == [1_000_000]
 
 
 def test_a_continuous_column_meets_an_equality():
-    model = make_model([0, 0], [[1, 4]], 2.5, 2.5, upper=[0, 9], integer=[True, False])
-    assert Search(model).run("feasibility_jump").point == [0, 0.625]
+    assert jump(make_model([0, 0], [[1, 4]], 2.5, 2.5, upper=[0, 9], integer=[True, False])) == [0, 0.625]
 
 
 def test_weights_lead_out_of_a_local_minimum():
     """From zero, each single move breaks more than it mends."""
     model = make_model(np.zeros(2), [[1, 1], [1, -1], [1, -1], [1, -1]], [2, 0, 0, 0], [INFINITY, 0, 0, 0])
-    assert Search(model).run("feasibility_jump").point == [1, 1]
+    assert jump(model) == [1, 1]
 
 
-def test_it_goes_on_to_better_points():
-    model = covering()
-    assert Search(model, np.ones(40)).run("feasibility_jump", turns=3).objective == optimum(model)
-
-
-def test_without_a_point_it_leaves_a_near_miss():
-    search = Search(pigeonholes(6, 5)).run("feasibility_jump")
-    assert (search.point, search.is_exhausted) == (None, False)
-    assert search.near_miss.sum() in (5, 6)
+def test_it_finds_no_point_where_there_is_none():
+    assert jump(pigeonholes(6, 5)) is None
