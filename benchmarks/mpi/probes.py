@@ -24,7 +24,7 @@ from milpround_cli.core.results import AgentSummary
 from milpround_cli.experiments import generators as generate
 from milpround_cli.guaranteed.anytime import Rounder
 from milpround_cli.incumbent.best import Incumbent
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LpEffort
 from milpround_cli.rounding.locate import locate
 from milpround_cli.solve.stages import solve
 
@@ -84,7 +84,7 @@ def costs(blocks: int, columns: int) -> None:
         reviews, counters = time.thread_time() - work, agents.agents.counters  # type: ignore[attr-defined]
         tick = seconds / (sum(each.ticks for each in counters) / len(counters) - first)
         agents.pause()
-        rounder = Rounder(location.inner, location.slater, Incumbent(model, SolveOptions(), Deadline()), Effort())
+        rounder = Rounder(location.inner, location.slater, Incumbent(model, SolveOptions(), Deadline()), LpEffort())
         tell(
             nonzeros=model.problem.matrix.nonzeros,
             coupling=agents.summary().coupling_rows,

@@ -1,4 +1,4 @@
-"""The rules for held copies. Each is a choice of `Steps` for one pair of kernels."""
+"""Step rules for stale iterates. Each is a choice of `Steps` for one pair of kernels."""
 
 import math
 from dataclasses import dataclass

@@ -20,7 +20,7 @@ from milpround_cli.core.results import relative_gap
 from milpround_cli.core.scalars import with_plain_fields
 from milpround_cli.formats.solutions.points import Solution
 from milpround_cli.rounding.coverage import coverage, coverage_warnings, linear_part, no_guarantee
-from milpround_cli.rounding.effort import Effort, FirstOrder
+from milpround_cli.rounding.effort import LargeLpSolver, LpEffort
 from milpround_cli.rounding.granularity import explanation
 from milpround_cli.rounding.locate import Location, locate, verified_rounding
 from milpround_cli.verify import verify
@@ -48,7 +48,7 @@ def bounds(
     model: Model,
     options: BoundsOptions,
     deadline: Deadline,
-    first_order: FirstOrder | None = None,
+    first_order: LargeLpSolver | None = None,
     solution: Solution | None = None,
     on_progress: Callable[[BoundsResult], object] | None = None,
 ) -> BoundsResult:
@@ -56,7 +56,7 @@ def bounds(
     chosen = AgentOptions(alpha=options.alpha, delta=options.delta)
     _require_ranges(options, chosen)
     tolerance = float(absolute_rule(options.tolerance).tolerance)
-    effort, publish = Effort(first_order=first_order), on_progress or (lambda result: None)
+    effort, publish = LpEffort(first_order=first_order), on_progress or (lambda result: None)
     start = _opening(model, solution, options.tolerance)
 
     location = locate(linear_part(model), options.xi, deadline.share(_VERDICT_SHARE), effort)

@@ -12,7 +12,7 @@ from milpround_cli.core.sparse import Floats
 from milpround_cli.lp.highs import Outcome, solve_lp
 from milpround_cli.proof.dual_bound import dual_bound
 from milpround_cli.proof.tolerance import Tolerant
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LpEffort
 from milpround_cli.rounding.slater import as_slater_point, pull_inside
 
 # Any point and any multipliers give a valid bound, so a large LP is solved only roughly.
@@ -39,7 +39,7 @@ class InnerPoint:
     is_rough: bool = False
 
 
-def relaxation_bound(model: Model, tolerance: float, deadline: Deadline, effort: Effort) -> RelaxationBound:
+def relaxation_bound(model: Model, tolerance: float, deadline: Deadline, effort: LpEffort) -> RelaxationBound:
     """The safe dual bound of the LP relaxation. It holds for the points that `verify` passes at `tolerance`."""
     tolerant = Tolerant(model, tolerance)
     stated, widened = _hull(model.problem, tolerant.snapped), _hull(model.problem, tolerant.widened)
@@ -50,7 +50,7 @@ def relaxation_bound(model: Model, tolerance: float, deadline: Deadline, effort:
     return bound or RelaxationBound(reason=reason, is_infeasible=True)
 
 
-def inner_point(region: Region, deadline: Deadline, effort: Effort) -> InnerPoint:
+def inner_point(region: Region, deadline: Deadline, effort: LpEffort) -> InnerPoint:
     inner, slater = region.inner, region.slater
     best, is_solved = slater.point, False
     for outcome in _attempts(inner.problem, deadline, effort):
@@ -68,7 +68,7 @@ def inner_point(region: Region, deadline: Deadline, effort: Effort) -> InnerPoin
     return InnerPoint(best, not is_solved)
 
 
-def solve_roughly_if_large(problem: Problem, deadline: Deadline, effort: Effort) -> Outcome:
+def solve_roughly_if_large(problem: Problem, deadline: Deadline, effort: LpEffort) -> Outcome:
     outcome = Outcome("stopped")
     for outcome in _attempts(problem, deadline, effort):
         if outcome.status != "stopped" or effort.first_order_for(problem):
@@ -76,7 +76,7 @@ def solve_roughly_if_large(problem: Problem, deadline: Deadline, effort: Effort)
     return outcome
 
 
-def _attempts(problem: Problem, deadline: Deadline, effort: Effort) -> Iterator[Outcome]:
+def _attempts(problem: Problem, deadline: Deadline, effort: LpEffort) -> Iterator[Outcome]:
     """Simplex and the first-order solver, the more promising first. The caller stops when it has what it needs."""
     if effort.first_order is None:
         if not deadline.expired():
@@ -96,7 +96,7 @@ def _attempts(problem: Problem, deadline: Deadline, effort: Effort) -> Iterator[
 
 
 def _bound_of(
-    problem: Problem, widened: Problem, sliver: float, deadline: Deadline, effort: Effort
+    problem: Problem, widened: Problem, sliver: float, deadline: Deadline, effort: LpEffort
 ) -> RelaxationBound | None:
     """None if HiGHS calls `problem` infeasible."""
 

@@ -14,7 +14,7 @@ from milpround_cli.core.model import Model
 from milpround_cli.core.options import AgentOptions
 from milpround_cli.core.sparse import Floats
 from milpround_cli.proof.dual_bound import dual_bound
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LpEffort
 from milpround_cli.rounding.granularity import explanation
 from milpround_cli.rounding.locate import locate
 
@@ -29,7 +29,7 @@ class Start:
 class Setting:
     def __init__(self, model: Model, options: AgentOptions, is_paper_rule: bool, deadline: Deadline) -> None:
         self.model, self._is_paper_rule, self._deadline = model, is_paper_rule, deadline
-        self._effort = Effort(first_order=solve_first_order)
+        self._effort = LpEffort(first_order=solve_first_order)
         location = locate(model, options.xi, deadline, self._effort)
         if location.slater is None:
             deadline.require_time()

@@ -7,7 +7,7 @@ from milpround_cli.core.sparse import Floats
 from milpround_cli.explain.oracle import Oracle, Witness, decided, is_certified, proved, solve_options
 from milpround_cli.explain.pace import within
 from milpround_cli.explain.race import first_answer
-from milpround_cli.explain.relaxation import Relaxation
+from milpround_cli.explain.relaxation import SubsetRelaxation
 from milpround_cli.explain.results import ExplainOptions
 from milpround_cli.explain.system import Refutation, System
 from milpround_cli.incumbent.best import Incumbent
@@ -67,7 +67,7 @@ def _by_propagation(whole: System, options: ExplainOptions, deadline: Deadline) 
         return None
     found = []
     if whole.nonzeros <= _QUICK_LP:
-        answer = Relaxation(whole).test(whole.everything(), deadline)
+        answer = SubsetRelaxation(whole).test(whole.everything(), deadline)
         if isinstance(answer, Refutation) and (not options.certified or is_certified(answer, deadline)):
             if answer.system.size <= _SHORT_SUM:
                 return answer

@@ -1,4 +1,4 @@
-"""Has this subset of a system a point? The cheap ways to tell come first, and those that keep failing are rested."""
+"""Has this subset of a system a point? Cheap checks come first, and those that fail are tried less often."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from milpround_cli.core.records import dataclass
 from milpround_cli.core.results import SolveResult
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.explain.pace import within
-from milpround_cli.explain.relaxation import Relaxation
+from milpround_cli.explain.relaxation import SubsetRelaxation
 from milpround_cli.explain.results import ExplainOptions
 from milpround_cli.explain.system import Refutation, System, without_rows
 from milpround_cli.lp.highs import Settings, Solver
@@ -89,8 +89,8 @@ class Oracle:
         self._guide: Floats | None = None  # the relaxation's point in the current test
 
     @cached_property
-    def relaxation(self) -> Relaxation:
-        return Relaxation(self.system, self._cost)
+    def relaxation(self) -> SubsetRelaxation:
+        return SubsetRelaxation(self.system, self._cost)
 
     def test(self, kept: Mask, effort: int, deadline: Deadline) -> Answer:
         if not kept.any() and (witness := self._witness(self.hint, kept)) is not None:
@@ -185,8 +185,8 @@ class Oracle:
         return None if self.system.model.is_integer.all() else self._completed(self.hint, kept, deadline)
 
     @cached_property
-    def _completion(self) -> Relaxation:
-        return Relaxation(self.system, self._cost)
+    def _completion(self) -> SubsetRelaxation:
+        return SubsetRelaxation(self.system, self._cost)
 
     def _completed(self, point: Floats, kept: Mask, deadline: Deadline) -> Witness | None:
         """The same integers, with the continuous values of an LP."""

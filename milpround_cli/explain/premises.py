@@ -9,7 +9,7 @@ from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.explain.names import stem
 from milpround_cli.explain.oracle import Oracle
 from milpround_cli.explain.pace import within
-from milpround_cli.explain.relaxation import Relaxation, excess, refutation_by_sum, summed_row
+from milpround_cli.explain.relaxation import SubsetRelaxation, excess, refutation_by_sum, summed_row
 from milpround_cli.explain.results import ExplainOptions
 from milpround_cli.explain.system import Refutation, System
 
@@ -76,7 +76,7 @@ def _as_one_sum(conflict: Refutation, deadline: Deadline) -> Refutation | None:
     elif conflict.multipliers is None or not conflict.system.is_linear_program:
         if deadline.expired():
             return None
-        found = Relaxation(relaxed).test(relaxed.everything(), deadline)
+        found = SubsetRelaxation(relaxed).test(relaxed.everything(), deadline)
     if not isinstance(found, Refutation) or found.multipliers is None:
         return None
     return replace(found, system=_with_only(found.system, _bounds_in(found.system, found.multipliers)))

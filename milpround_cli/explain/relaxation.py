@@ -21,7 +21,7 @@ _CANCELLED = 1e-9
 _SPENT = 0.99
 
 
-class Relaxation:
+class SubsetRelaxation:
     def __init__(self, system: System, cost: Floats | None = None) -> None:
         self.system = system
         self._problem = system.problem if cost is None else replace(system.problem, cost=cost)

@@ -10,7 +10,7 @@ from milpround_cli.explain.deletion import Deletion
 from milpround_cli.explain.locate import LARGE, grow
 from milpround_cli.explain.oracle import is_certified
 from milpround_cli.explain.pace import within
-from milpround_cli.explain.relaxation import Relaxation
+from milpround_cli.explain.relaxation import SubsetRelaxation
 from milpround_cli.explain.results import ExplainOptions
 from milpround_cli.explain.sums import smaller_sums
 from milpround_cli.explain.system import Refutation, System
@@ -58,7 +58,7 @@ class Shrinking:
             return
         region = self._surroundings()
         if first.multipliers is None:
-            found = Relaxation(region).test(region.everything(), deadline)
+            found = SubsetRelaxation(region).test(region.everything(), deadline)
             if not isinstance(found, Refutation):
                 return
             self._offer(first := found, deadline)

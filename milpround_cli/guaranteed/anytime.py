@@ -9,7 +9,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.rounding import _moves
-from milpround_cli.rounding.effort import LARGE, Effort
+from milpround_cli.rounding.effort import LARGE, LpEffort
 from milpround_cli.rounding.inner_set import InnerSet
 from milpround_cli.rounding.slater import SlaterPoint, is_equality, pull_inside
 from milpround_cli.transform.continuous import ContinuousLp
@@ -27,7 +27,7 @@ _COMPLETION_SETTINGS = {"primal_feasibility_tolerance": 1e-8}
 class Rounder:
     """Offers roundings to the incumbent, and remembers where its own best one came from."""
 
-    def __init__(self, inner: InnerSet, slater: SlaterPoint, incumbent: Incumbent, effort: Effort) -> None:
+    def __init__(self, inner: InnerSet, slater: SlaterPoint, incumbent: Incumbent, effort: LpEffort) -> None:
         self.origin: Origin | None = None
         self._inner, self._slater, self._incumbent = inner, slater, incumbent
         self._objective = math.inf

@@ -3,10 +3,10 @@
 from typing import Any
 
 from milpround_cli.lp.highs import Outcome
-from milpround_cli.rounding.effort import FirstOrder
+from milpround_cli.rounding.effort import LargeLpSolver
 
 
-def first_order_solver(threads: int) -> FirstOrder:
+def first_order_solver(threads: int) -> LargeLpSolver:
     def solve(*arguments: Any, **keywords: Any) -> Outcome:
         # Most models never get here, and so save the agents' import.
         from milpround_cli.agents.first_order import solve_first_order

@@ -25,7 +25,7 @@ from milpround_cli.guaranteed.anytime import STAGE, Rounder
 from milpround_cli.guaranteed.relaxation_bound import raise_relaxation_bound
 from milpround_cli.guaranteed.trace import Trace
 from milpround_cli.incumbent.best import Incumbent
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LpEffort
 from milpround_cli.rounding.inner_set import InnerSet
 from milpround_cli.rounding.locate import locate
 from milpround_cli.rounding.slater import SlaterPoint
@@ -88,14 +88,14 @@ def _round(
         decomposition = read_decomposition(flags.blocks, model, deadline) if is_file else None
     except OutOfTimeError:
         return RoundingOutcome(None, None, (), incumbent.stop_reason() or "time_limit")
-    location = locate(model, flags.xi, deadline, Effort(work, partial(solve_first_order, threads=options.threads)))
+    location = locate(model, flags.xi, deadline, LpEffort(work, partial(solve_first_order, threads=options.threads)))
     if location.slater is None or location.witness is None:
         undecided: StopReason = incumbent.stop_reason() or ("time_limit" if deadline.expired() else "work_limit")
         reason = "proof" if location.granular is False else undecided
         untraced = ("no trace was written: the agents had no inner set to run on",) if flags.trace else ()
         return RoundingOutcome(location.granular, None, location.blocking_rows, reason, location.warnings + untraced)
 
-    rounder = Rounder(location.inner, location.slater, incumbent, Effort(work).at_most(_COMPLETION_WORK))
+    rounder = Rounder(location.inner, location.slater, incumbent, LpEffort(work).at_most(_COMPLETION_WORK))
     rounder.offer(location.witness, "slater")
     if options.method == "auto" and flags.trace is None and (early := incumbent.stop_reason()):
         return RoundingOutcome(True, None, (), early, location.warnings)

@@ -8,7 +8,7 @@ from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.lp.highs import solve_lp
 from milpround_cli.proof.model_bound import ModelBound
 from milpround_cli.proof.tolerance import Tolerant
-from milpround_cli.rounding.effort import LARGE, Effort
+from milpround_cli.rounding.effort import LARGE, LpEffort
 
 _TOLERANCE = 1e-6
 _LEAST_WORK = 1e8
@@ -35,6 +35,6 @@ def raise_relaxation_bound(incumbent: Incumbent, ticks: int, threads: int, deadl
         return
     if bound is not None and solver.residual() <= _GOOD_ENOUGH:
         return
-    multipliers = solve_lp(problem, deadline, Effort(_SIMPLEX_WORK).simplex_settings(problem)).multipliers
+    multipliers = solve_lp(problem, deadline, LpEffort(_SIMPLEX_WORK).simplex_settings(problem)).multipliers
     if multipliers is not None:
         incumbent.raise_bound(bounds.from_multipliers(multipliers))

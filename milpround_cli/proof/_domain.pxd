@@ -8,7 +8,7 @@ cdef struct Change:
     unsigned char passes  # of a leader: how often its row has been searched for what these changes rest on
 
 
-cdef class Domain:
+cdef class SafeDomain:
     cdef readonly Py_ssize_t size, column_count, objective_row, conflict
     cdef readonly long long work
     cdef readonly double sliver

@@ -2,7 +2,7 @@ from collections.abc import Iterable
 
 from milpround_cli.core.sparse import Compressed, Floats, Indices, Mask
 
-class Domain:
+class SafeDomain:
     size: int
     column_count: int
     objective_row: int

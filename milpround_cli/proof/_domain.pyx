@@ -19,7 +19,7 @@ cdef inline bint is_whole(double value) noexcept:
     return fabs(value) < 1e15 and <double><long long>value == value
 
 
-cdef class Domain:
+cdef class SafeDomain:
     """The rows are the model's, then the objective, then cuts. Only the first two kinds propagate.
 
     Changes of bounds are kept in one list for the whole tree, so a node is a range of it.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpround_cli.proof.exact import Effort, Sparse, whole_multiple
-from milpround_cli.proof.farkas import Rows
+from milpround_cli.proof.farkas import SafeRows
 from milpround_cli.proof.hermite import triangulate
 from milpround_cli.proof.tolerance import WIDE
 
@@ -25,7 +25,7 @@ class Indivisible(NamedTuple):
     other_columns: list[int]
 
 
-def find_indivisible(rows: Rows, effort: Effort) -> Indivisible | None:
+def find_indivisible(rows: SafeRows, effort: Effort) -> Indivisible | None:
     tolerant, domain, (starts, columns, values) = rows.tolerant, rows.domain, rows.by_row
     widened, ends = tolerant.widened, tolerant.sides[0]
     is_fixed = (domain.lower == domain.upper) & (np.abs(domain.lower) < 1e15)
@@ -48,7 +48,7 @@ def find_indivisible(rows: Rows, effort: Effort) -> Indivisible | None:
     return _checked(rows, {row: weight * int(ends.scales[row]) for row, weight in weights.items()}, fixed)
 
 
-def _checked(rows: Rows, multipliers: Sparse, fixed: dict[int, int]) -> Indivisible | None:
+def _checked(rows: SafeRows, multipliers: Sparse, fixed: dict[int, int]) -> Indivisible | None:
     """The proof is this check, and not the elimination."""
     value = Fraction(0)
     for row, multiplier in multipliers.items():
@@ -77,7 +77,7 @@ def _sum_that_isolates(equations: dict[int, dict[int, int]], pivots: list[tuple[
     return weights
 
 
-def find_narrow_row(rows: Rows, effort: Effort) -> Indivisible | None:
+def find_narrow_row(rows: SafeRows, effort: Effort) -> Indivisible | None:
     """A row whose sides, with all that its other columns can add, leave its integers no multiple of their divisor."""
     domain, is_integer = rows.domain, rows.tolerant.model.is_integer
     is_moving = is_integer & (domain.lower < domain.upper)

@@ -18,7 +18,7 @@ from milpround_cli.core.sparse import Compressed, Floats, Indices, Matrix
 from milpround_cli.formats.certificate import MAX_DIGITS
 from milpround_cli.lp.scaling import scaling_for
 from milpround_cli.proof import _box
-from milpround_cli.proof._domain import Domain
+from milpround_cli.proof._domain import SafeDomain
 from milpround_cli.proof.exact import OPERATION_WORK, Effort, End, Sparse, cancelling, whole_multiple
 from milpround_cli.proof.tolerance import Tolerant
 
@@ -42,7 +42,7 @@ class LeastCost(NamedTuple):
     sliver: float = 0.0  # how much higher it is for a point whose continuous columns do not use the tolerance
 
 
-class Rows:
+class SafeRows:
     """The widened model's rows, then its objective, then cuts; and the `domain` over which they are summed."""
 
     def __init__(self, tolerant: Tolerant, deadline: Deadline) -> None:
@@ -54,7 +54,7 @@ class Rows:
         self._matrix: Matrix | None = None
         cost, has_exact_entries = tolerant.objective[0], not (model.decimals.entries or model.decimals.cost)
         boxes = tolerant.widened_box, tolerant.snapped_box
-        self.domain = Domain(
+        self.domain = SafeDomain(
             model.matrix.by_column, cost, model.is_integer, *boxes, has_exact_entries, widened.row_count
         )
         self.by_row = model.matrix.by_row
@@ -287,5 +287,5 @@ def _rounded_down(number: Fraction) -> float:
 
 def refutes(model: Model, multipliers: Floats, tolerance: float, deadline: Deadline | None = None) -> bool:
     """Whether the rows with nonzero multipliers, and the variable bounds, leave no point within the tolerance."""
-    rows = Rows(Tolerant(model, tolerance), deadline or Deadline())
+    rows = SafeRows(Tolerant(model, tolerance), deadline or Deadline())
     return rows.refutation(np.arange(len(multipliers), dtype=np.int32), multipliers) is not None

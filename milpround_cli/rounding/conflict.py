@@ -5,7 +5,7 @@ import numpy as np
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Indices
-from milpround_cli.proof._domain import Domain
+from milpround_cli.proof._domain import SafeDomain
 
 # A long chain of rows needs many passes, and all of them cost less than loading the LP into HiGHS.
 _PASSES = 20
@@ -16,7 +16,7 @@ def conflicting_rows(problem: Problem, deadline: Deadline) -> Indices | None:
     """Rows that leave the LP no point in its box, the last one used first. None if propagation finds no such rows."""
     matrix, count = problem.matrix, problem.column_count
     box = problem.lower, problem.upper
-    domain = Domain(matrix.by_column, np.zeros(count), np.zeros(count, bool), box, box, False, problem.row_count)
+    domain = SafeDomain(matrix.by_column, np.zeros(count), np.zeros(count, bool), box, box, False, problem.row_count)
     # The domain expects the objective as one more row. Here it is empty.
     rows = matrix.by_row._replace(starts=np.append(matrix.by_row.starts, np.int32(matrix.nonzeros)))
     sides = np.append(problem.row_lower, -np.inf), np.append(problem.row_upper, np.inf)

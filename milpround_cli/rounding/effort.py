@@ -16,7 +16,7 @@ _SETUP_PASSES = 30
 MOST_ITERATIONS = 2**31 - 1
 
 
-class FirstOrder(Protocol):
+class LargeLpSolver(Protocol):
     """The agents as an LP solver. `work` counts nonzeros touched; `accept` may end the run at a point it likes."""
 
     def __call__(
@@ -30,14 +30,14 @@ class FirstOrder(Protocol):
 
 
 @dataclass(frozen=True)
-class Effort:
+class LpEffort:
     work: float | None = None  # nonzeros touched for each LP; None is no limit
-    first_order: FirstOrder | None = None
+    first_order: LargeLpSolver | None = None
 
-    def at_most(self, work: float) -> "Effort":
-        return Effort(work if self.work is None else min(work, self.work), self.first_order)
+    def at_most(self, work: float) -> "LpEffort":
+        return LpEffort(work if self.work is None else min(work, self.work), self.first_order)
 
-    def first_order_for(self, problem: Problem) -> FirstOrder | None:
+    def first_order_for(self, problem: Problem) -> LargeLpSolver | None:
         return self.first_order if problem.matrix.nonzeros > LARGE else None
 
     def simplex_settings(self, problem: Problem) -> Settings | None:

@@ -10,7 +10,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Model
 from milpround_cli.rounding import xi_min
 from milpround_cli.rounding.coverage import coverage, coverage_warnings, linear_part, no_guarantee
-from milpround_cli.rounding.effort import Effort, FirstOrder
+from milpround_cli.rounding.effort import LargeLpSolver, LpEffort
 from milpround_cli.rounding.inner_set import LARGEST_XI
 from milpround_cli.rounding.locate import Location, default_xi, locate, search
 from milpround_cli.rounding.results import Bracket, CheckResult, SlaterSummary
@@ -28,11 +28,11 @@ def check(
     model: Model,
     xi: float | None,
     deadline: Deadline,
-    first_order: FirstOrder | None = None,
+    first_order: LargeLpSolver | None = None,
     on_progress: Callable[[CheckResult], object] | None = None,
 ) -> CheckResult:
     """`on_progress` gets the verdict as soon as it is known, for a caller that may be unable to wait for the rest."""
-    linear, effort = linear_part(model), Effort(first_order=first_order)
+    linear, effort = linear_part(model), LpEffort(first_order=first_order)
     location = locate(linear, xi, deadline, effort)
     result = _result(model, location, location.xi_range)
     if location.granular is None:
@@ -69,7 +69,7 @@ def explanation(location: Location, *, may_be_feasible: bool = True) -> str:
     return f"The blocking rows together leave no room for rounding.{hope}"
 
 
-def _narrowed(location: Location, deadline: Deadline, effort: Effort) -> XiRange:
+def _narrowed(location: Location, deadline: Deadline, effort: LpEffort) -> XiRange:
     inner, known = location.inner, location.xi_range
     if location.slater is not None:
         known = known.joined(xi_min.cheap_range(inner, location.slater.point, deadline))
@@ -105,7 +105,7 @@ def _result(model: Model, location: Location, known: XiRange) -> CheckResult:
     return replace(result, status="granular", witness=location.witness, witness_objective=objective)
 
 
-def _slater_summary(location: Location, known: XiRange, deadline: Deadline, effort: Effort) -> SlaterSummary:
+def _slater_summary(location: Location, known: XiRange, deadline: Deadline, effort: LpEffort) -> SlaterSummary:
     slater = location.slater
     assert slater is not None
     return SlaterSummary(
@@ -122,7 +122,7 @@ def _holds(slater: SlaterPoint) -> bool | None:
 
 
 def _holds_at_xi_e(
-    location: Location, slater: SlaterPoint, known: XiRange, deadline: Deadline, effort: Effort
+    location: Location, slater: SlaterPoint, known: XiRange, deadline: Deadline, effort: LpEffort
 ) -> bool | None:
     """Assumption 2, which asks for slack in the bounds of the integer columns too."""
     inner = location.inner.at(min(location.inner.xi_e, LARGEST_XI))

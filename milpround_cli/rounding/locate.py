@@ -14,7 +14,7 @@ from milpround_cli.incumbent.continuous_values import ContinuousValues
 from milpround_cli.lp.highs import Solver
 from milpround_cli.rounding import xi_min
 from milpround_cli.rounding.coverage import coverage_warnings, linear_part
-from milpround_cli.rounding.effort import LARGE, Effort
+from milpround_cli.rounding.effort import LARGE, LpEffort
 from milpround_cli.rounding.inner_set import DEFAULT_XI, LARGEST_XI, InnerSet, inner_set
 from milpround_cli.rounding.slater import (
     SlaterPoint,
@@ -54,7 +54,7 @@ def default_xi(xi_min: float, xi_e: float) -> float:
     return max(DEFAULT_XI, (1 + xi_min) / 2, min(xi_e, LARGEST_XI))
 
 
-def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | None = None) -> Location:
+def locate(model: Model, xi: float | None, deadline: Deadline, effort: LpEffort | None = None) -> Location:
     """Decide granularity at the least cost. Problem FP is solved only where nothing cheaper decides."""
     if xi is not None and not 0 <= xi < 1:
         raise InputError(f"--xi must be at least 0 and below 1, not {xi:g}")
@@ -62,7 +62,7 @@ def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | 
         linear = locate(linear_part(model), xi, deadline, effort)
         granular = None if linear.granular else linear.granular
         return replace(linear, granular=granular, slater=None, witness=None, warnings=coverage_warnings(model))
-    effort = effort or Effort()
+    effort = effort or LpEffort()
     widest = inner_set(model.problem, LARGEST_XI, model.decimals)
     known = XiRange(xi_min.row_limit(widest))
     if widest.is_empty or known.lower > LARGEST_XI:
@@ -96,13 +96,13 @@ def locate(model: Model, xi: float | None, deadline: Deadline, effort: Effort | 
     return _confirmed(model, Location(None, inner, slater, xi_range=known), deadline)
 
 
-def search(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
+def search(inner: InnerSet, deadline: Deadline, effort: LpEffort) -> SlaterPoint | XiRange | None:
     """A point of this inner set, or what its emptiness says of ξ_min, or None if the effort did not decide."""
     return _search_from(cheap_slater_point(inner), inner, deadline, effort)
 
 
 def _search_from(
-    found: SlaterPoint | None, inner: InnerSet, deadline: Deadline, effort: Effort
+    found: SlaterPoint | None, inner: InnerSet, deadline: Deadline, effort: LpEffort
 ) -> SlaterPoint | XiRange | None:
     if found is not None and found.is_maximal:
         return found
@@ -146,7 +146,7 @@ def verified_rounding(
     return ContinuousValues(problem, model.decimals, float(tolerance), passed).within_the_sides(rounded, deadline)
 
 
-def _by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | XiRange | None:
+def _by_agents(inner: InnerSet, deadline: Deadline, effort: LpEffort) -> SlaterPoint | XiRange | None:
     """Ever longer first-order runs, since a short one often gives a point or a certificate."""
     found = None
     for passes in _FIRST_ORDER_PASSES:
@@ -162,7 +162,7 @@ def _by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoi
     return found
 
 
-def _settled(widest: InnerSet, known: XiRange, deadline: Deadline, effort: Effort) -> XiRange:
+def _settled(widest: InnerSet, known: XiRange, deadline: Deadline, effort: LpEffort) -> XiRange:
     """One inner set is empty. Narrow ξ_min until it shows whether all are."""
     if known.lower < LARGEST_XI and effort.first_order_for(widest.problem) is not None:
         answer = search(widest, deadline, effort)
@@ -179,7 +179,7 @@ def _settled(widest: InnerSet, known: XiRange, deadline: Deadline, effort: Effor
 
 
 def _any_point(
-    inner: InnerSet, deadline: Deadline, effort: Effort, margin: float = 0.0
+    inner: InnerSet, deadline: Deadline, effort: LpEffort, margin: float = 0.0
 ) -> SlaterPoint | XiRange | None:
     """A point with the slack `margin` if there is one, or else any. Without a cost, presolve often decides alone."""
     settings = effort.simplex_settings(inner.problem)

@@ -10,7 +10,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.lp.highs import Outcome, Solver
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LpEffort
 from milpround_cli.rounding.elastic import ElasticLp, elastic_lp
 from milpround_cli.rounding.inner_set import InnerSet
 
@@ -77,7 +77,7 @@ def cheap_slater_point(inner: InnerSet) -> SlaterPoint | None:
     return as_slater_point(inner, _best_between(inner, best, centre), _NO_SLACK)
 
 
-def widest_point(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterPoint | None:
+def widest_point(inner: InnerSet, deadline: Deadline, effort: LpEffort) -> SlaterPoint | None:
     """Maximise the slack by simplex."""
     settings = effort.simplex_settings(inner.problem)
     if settings is None or deadline.expired():
@@ -89,7 +89,7 @@ def widest_point(inner: InnerSet, deadline: Deadline, effort: Effort) -> SlaterP
     return found
 
 
-def wide_point_by_agents(inner: InnerSet, deadline: Deadline, effort: Effort) -> Outcome:
+def wide_point_by_agents(inner: InnerSet, deadline: Deadline, effort: LpEffort) -> Outcome:
     """Maximise the slack by the first-order solver, until it stalls. The outcome is in the inner set's terms."""
     first_order = effort.first_order_for(inner.problem)
     if first_order is None or deadline.expired():

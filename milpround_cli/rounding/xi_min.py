@@ -9,7 +9,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.sparse import Floats
 from milpround_cli.lp.highs import Solver
 from milpround_cli.proof.lagrangian import admissible, lagrangian
-from milpround_cli.rounding.effort import MOST_ITERATIONS, Effort
+from milpround_cli.rounding.effort import MOST_ITERATIONS, LpEffort
 from milpround_cli.rounding.elastic import elastic_lp
 from milpround_cli.rounding.inner_set import InnerSet
 from milpround_cli.rounding.slater import (
@@ -115,7 +115,7 @@ def cheap_range(inner: InnerSet, point: Floats, deadline: Deadline) -> XiRange:
 
 
 def by_simplex(
-    inner: InnerSet, known: XiRange, deadline: Deadline, effort: Effort, enough: float = math.inf
+    inner: InnerSet, known: XiRange, deadline: Deadline, effort: LpEffort, enough: float = math.inf
 ) -> XiRange:
     """Solve Problem FP by Newton's method from below, until ξ_min is known or above `enough`.
 
@@ -162,7 +162,7 @@ def _slope(inner: InnerSet, weights: Floats, multipliers: Floats) -> float:
     return float(weights @ inner.reduction.omega + np.abs(reduced_costs[problem.is_integer]).sum())
 
 
-def by_agents(inner: InnerSet, known: XiRange, deadline: Deadline, effort: Effort) -> XiRange:
+def by_agents(inner: InnerSet, known: XiRange, deadline: Deadline, effort: LpEffort) -> XiRange:
     """Narrow a bracket by a few first-order runs. A point closes it from above, and multipliers from below."""
     share = effort.at_most((effort.work or math.inf) / _FIRST_ORDER_RUNS)
     for run in range(_FIRST_ORDER_RUNS):

@@ -19,7 +19,7 @@ from milpround_cli.search.worker import Worker
 from milpround_cli.solve.provers import Provers
 from milpround_cli.transform.presolve import Presolved
 from milpround_cli.transform.presolvers.propagation import is_huge
-from milpround_cli.transport.exchange import Exchange, Link
+from milpround_cli.transport.exchange import Exchange, Peer
 from milpround_cli.transport.processes import Process, Processes
 
 # A shorter search would be over before a process has started.
@@ -42,7 +42,7 @@ class SearchJob:
     end: float  # by the calendar, the only clock that hosts share
     seconds: float  # the most that this may mean, since their calendars may differ
 
-    def __call__(self, parent: Link, place: int) -> None:
+    def __call__(self, parent: Peer, place: int) -> None:
         number = place * self.options.threads
         vars(self.presolved.problem.matrix)["by_row"] = self.by_row
         deadline = Deadline.after(min(self.seconds, max(self.seconds - 1, self.end - time.time())) - _LAST_MAIL_SECONDS)
@@ -67,11 +67,12 @@ class SearchJob:
 class Team:
     """The workers that one worker starts. A run without a time limit has no processes, so that it can be repeated."""
 
-    def __init__(self, worker: Worker, parent: Link | None = None) -> None:
+    def __init__(self, worker: Worker, parent: Peer | None = None) -> None:
         self.warnings: list[str] = []
         self._worker, self._options, self._deadline = worker, worker.incumbent.options, worker.incumbent.deadline
         self._parent, self._processes = parent, Processes(_MODULES)
         self._job: SearchJob | None = None
+        self._lost: dict[str, None] = {}
         self._idle: list[Process] = []
         self._awaits_ranks = self._options.agents.engine == "mpi"
         self._begin = time.monotonic() + _WAIT_SECONDS
@@ -108,14 +109,14 @@ class Team:
                 with exchange.running(self._new_links):
                     yield self
             finally:
-                lost = [link.name for link in exchange.links if not link.is_open]
-                if lost and not self._deadline.interrupt.is_set():
-                    self.warnings.append(f"the search went on without {', '.join(lost)}, which had ended early")
+                self.warnings += [f"the search went on without {name}, which had ended early" for name in self._lost]
                 for link in exchange.links:
                     link.close()
 
-    def _new_links(self) -> Iterator[Link]:
+    def _new_links(self) -> Iterator[Peer]:
         processes, job = self._processes, self._job
+        if not self._deadline.interrupt.is_set():
+            self._lost |= {process.name: None for process in processes.started if not process.is_open}
         if len(processes.started) < self._count and time.monotonic() > self._begin:
             try:
                 self._idle.append(processes.start_one(self._worker.number + 1 + len(processes.started)))

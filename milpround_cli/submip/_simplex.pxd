@@ -26,7 +26,7 @@ cdef struct Entry:
     int index
 
 
-cdef class Simplex(Kernel):
+cdef class SmallSimplex(Kernel):
     cdef int row_count
     cdef int column_count
     cdef int active_count

@@ -22,7 +22,7 @@ cdef int PIVOTS_PER_REFINEMENT = 200
 cdef double LISTED = 1e-300
 
 
-cdef class Simplex(Kernel):
+cdef class SmallSimplex(Kernel):
     def __init__(self, problem, const double[::1] cost):
         """`cost` replaces the problem's. Its largest entries should be near 1."""
         cdef int index, count = problem.column_count, row_count = problem.row_count

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from libc.math cimport ceil, fabs, floor, rint
+from libc.math cimport ceil, floor, rint
 
 from milpround_cli.propagation._domain cimport DECISION, NONE, Domain
 from milpround_cli.propagation._kernel cimport clip
-from milpround_cli.submip._simplex cimport CUT_OFF, OPTIMAL, STOPPED, Simplex, Status, Variable
+from milpround_cli.submip._simplex cimport CUT_OFF, OPTIMAL, STOPPED, SmallSimplex, Status, Variable
 
 cdef double WHOLE = 1e-8
 # Keeps the dual simplex method from stalling, and makes it choose at random among equally good points.
@@ -19,10 +19,10 @@ cdef struct Branch:
     bint is_second
 
 
-cdef class Tree(Domain):
+cdef class SmallTree(Domain):
     cdef readonly object point  # the best that was found, or None
     cdef readonly long long nodes
-    cdef Simplex lp
+    cdef SmallSimplex lp
     cdef Branch* path
     cdef double* best
     cdef const double* cost
@@ -44,7 +44,7 @@ cdef class Tree(Domain):
         self.scale = 1 / np.median(sizes[sizes > 0]) if sizes.any() else 1
         shifts = PERTURBATION * noise * (1 + self.scale * sizes) / np.maximum(1, problem.upper - problem.lower) ** 0.5
         self.doubt = shifts @ centre + 3 * PERTURBATION
-        self.lp = Simplex(problem, self.scale * problem.cost + shifts)
+        self.lp = SmallSimplex(problem, self.scale * problem.cost + shifts)
         self.cost = <double*>self.hold(problem.cost, np.float64, self.column_count)
         self.centre = <double*>self.hold(centre, np.float64, self.column_count)
         self.pseudocosts = <double*>self.hold(np.ravel(pseudocosts), np.float64, 2 * self.column_count)

@@ -8,7 +8,7 @@ import numpy as np
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats
-from milpround_cli.submip._tree import Tree
+from milpround_cli.submip._tree import SmallTree
 from milpround_cli.transform import _presolve
 from milpround_cli.transform.presolve import Presolved, repeat
 from milpround_cli.transform.presolvers.coefficients import tighten_coefficients
@@ -72,7 +72,7 @@ class SmallMips:
         pseudocosts, noise = self._pseudocosts[columns], self._random.uniform(-1, 1, len(columns))
         # A continuous column is best left near zero.
         noise = np.where(problem.is_integer, noise, np.abs(noise) * np.where(problem.upper > 0, 1, -1))
-        tree = Tree(problem, centre, pseudocosts, noise)
+        tree = SmallTree(problem, centre, pseudocosts, noise)
         is_solved = tree.solve(cutoff - problem.constant, least_gain, self._random.choice(_LOYALTIES), int(work))
         self._pseudocosts[columns] = pseudocosts
         return Answer(None if tree.point is None else presolved.restore(tree.point), is_solved, tree.work)

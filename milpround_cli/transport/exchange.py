@@ -16,7 +16,7 @@ Mail = dict[str, tuple[float, Any]]  # by store: its version and its content
 _POLL_SECONDS = 0.01
 
 
-class Link(Protocol):
+class Peer(Protocol):
     """No call waits."""
 
     name: str
@@ -32,7 +32,7 @@ class Link(Protocol):
 
 
 # What a worker at the other end runs, with its link to us and its number among those that were started together.
-Job = Callable[[Link, int], None]
+Job = Callable[[Peer, int], None]
 
 
 class Store(NamedTuple):
@@ -45,14 +45,14 @@ class Store(NamedTuple):
 class Exchange:
     """It runs on a thread of its own, so that news passes through a worker in the middle of a long turn."""
 
-    def __init__(self, stores: Mapping[str, Store], parent: Link | None, on_orphaned: Callable[[], object]) -> None:
+    def __init__(self, stores: Mapping[str, Store], parent: Peer | None, on_orphaned: Callable[[], object]) -> None:
         self.links = [] if parent is None else [parent]
         self._stores, self._parent, self._on_orphaned = stores, parent, on_orphaned
-        self._known: defaultdict[tuple[Link, str], float] = defaultdict(lambda: -math.inf)
+        self._known: defaultdict[tuple[Peer, str], float] = defaultdict(lambda: -math.inf)
         self._failures: list[Exception] = []
 
     @contextmanager
-    def running(self, new_links: Callable[[], Iterable[Link]]) -> Iterator[None]:
+    def running(self, new_links: Callable[[], Iterable[Peer]]) -> Iterator[None]:
         """`new_links` is asked before each round."""
         is_over = threading.Event()
 
@@ -90,7 +90,7 @@ class Exchange:
         if self._parent is not None and not self._parent.is_open:
             self._on_orphaned()
 
-    def _mail_for(self, link: Link) -> Mail:
+    def _mail_for(self, link: Peer) -> Mail:
         mail = {}
         for name, store in self._stores.items():
             if (store.is_for_all or link is self._parent) and (version := store.version()) > self._known[link, name]:

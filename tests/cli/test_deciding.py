@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+import re
 import shlex
 import xml.etree.ElementTree as ElementTree
 from pathlib import Path
@@ -11,6 +12,7 @@ import pytest
 from commandline import GOOD, INFEASIBLE, call, shell, write_files
 
 from milpround_cli.cli.reporting import views
+from milpround_cli.core.results import SolveResult
 from milpround_cli.formats.reports import exit_code
 
 # Its only candidate, x = y = 1, misses the row by 0.001.
@@ -166,7 +168,33 @@ def test_the_table_never_takes_the_word_of_highs_for_a_proof():
     assert "milpround has proven" in views.details(report)
     table = views.details(report | {"proof": "highs", "certified": False, "highs_bound": 10})
     assert "proven" not in table
-    assert all(words in table for words in ("HiGHS's word", "10 (not certified)", "--certified"))
+    assert all(words in table for words in ("HiGHS's word", "10 (from HiGHS, not certified)", "--certified"))
+
+
+def test_an_optimal_never_stands_beside_a_wide_gap():
+    report = call("solve", "good.lp", "--json").report
+    assert (report["best_bound"], report["best_gap"]) == (report["dual_bound"], report["gap"])
+    report |= {"proof": "highs", "certified": False, "dual_bound": 11.36, "gap": 0.12, "highs_bound": 10}
+    stored_earlier = {name: value for name, value in report.items() if not name.startswith("best_")}
+    for one in (report | {"best_bound": 10, "best_gap": 0.0}, stored_earlier):
+        assert "12.00%" not in views.details(one) + " ".join(views.summary_row(one))
+        assert re.search(r"\ngap +0.00%", views.details(one))
+        assert re.search(r"\ncertified gap +12.00%", views.details(one, is_verbose=True))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_best_bound_is_that_of_highs_where_there_is_one(sign):
+    result = SolveResult(
+        "feasible", "time_limit", objective=10 * sign, dual_bound=5 * sign, gap=0.5, highs_bound=8 * sign
+    )
+    assert (result.best_bound, result.best_gap) == (8 * sign, pytest.approx(0.2))
+
+
+def test_the_guarantee_and_the_stages_are_shown_on_request():
+    plain, verbose = (call("solve", "good.lp", *words).out for words in ((), ("--verbose",)))
+    for words in ("guaranteed  ", "stage  ", "first point"):
+        assert (words in plain, words in verbose) == (False, True)
+    assert "guaranteed  " in call("solve", "good.lp", "--comm-rate", "0.5").out
 
 
 def test_an_undecided_model_gets_its_nearest_point_and_what_to_try():

@@ -111,7 +111,11 @@ def test_colour_needs_a_terminal_that_wants_it(environment, is_coloured):
     ("line", "patterns"),
     [
         ("check equality.lp", ["status +not_granular", "blocking rows +sum", "feasible"]),
-        ("bounds good.lp", ["status +bounded", r"Hoffman constant .*\(proven\)", "loss: total", "as printed"]),
+        ("bounds good.lp", [r"^model .*\ndual bound +10\nstatus +bounded", "--verbose shows"]),
+        (
+            "bounds good.lp --verbose",
+            ["status +bounded", r"Hoffman constant .*\(proven\)", "loss: total", "as printed"],
+        ),
         ("solve good.lp --method guaranteed", [r"good.lp \(max; 2 rows", "guaranteed +yes", r"agents +[\d,]+ ticks"]),
         ("verify good.lp wrong.sol", ["status +violated", "stated objective +7", r"row +b +6\nrow +a +4"]),
     ],

@@ -18,7 +18,7 @@ from milpround_cli.formats.models.reader import read_model
 from milpround_cli.guaranteed.anytime import Rounder, retreated
 from milpround_cli.guaranteed.method import round_with_agents
 from milpround_cli.incumbent.best import Incumbent
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LpEffort
 from milpround_cli.rounding.locate import locate
 from milpround_cli.search.guides.rounding import rounded_towards
 from milpround_cli.solve.stages import solve
@@ -49,7 +49,7 @@ def test_every_iterate_yields_a_point_without_the_slater_points_own():
     for seed, model, location in slater_models(60):
         problem = location.inner.problem
         incumbent = Incumbent(model, SolveOptions(), Deadline())
-        rounder = Rounder(location.inner, location.slater, incumbent, Effort())
+        rounder = Rounder(location.inner, location.slater, incumbent, LpEffort())
         rounder.round(
             np.where(np.random.default_rng(seed).random(problem.column_count) < 0.5, problem.lower, problem.upper)
         )

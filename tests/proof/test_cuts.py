@@ -12,7 +12,7 @@ from support import make_model
 from vertices import dot, is_within, vertices
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.proof.farkas import Rows
+from milpround_cli.proof.farkas import SafeRows
 from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.proof.tree._cuts import Separator
 from milpround_cli.proof.tree.cuts import Cut, separate, stacked
@@ -76,7 +76,7 @@ def extreme_points(model, tolerance):
 
 def rounds_of_cuts(model, tolerance, count=4):
     """Each LP point with its cuts, as at the root of the tree. Later rounds may sum earlier cuts."""
-    rows = Rows(Tolerant(model, tolerance), Deadline())
+    rows = SafeRows(Tolerant(model, tolerance), Deadline())
     lp = NodeLp(rows)
     for _ in range(count):
         outcome = lp.solver.solve(rows.deadline)
@@ -117,7 +117,7 @@ def test_any_sum_at_any_point_gives_a_sound_cut_or_none(kind):
     count = 0
     for seed in SEEDS[::2]:
         model, tolerance, draw = random_model(seed // 2, kind), (0, 1e-6, 1e-3)[seed % 3], np.random.default_rng(seed)
-        rows, points = Rows(Tolerant(model, tolerance), Deadline()), list(extreme_points(model, tolerance))
+        rows, points = SafeRows(Tolerant(model, tolerance), Deadline()), list(extreme_points(model, tolerance))
         sizes = np.abs(model.matrix.to_dense()[:, :3]).max(axis=1).clip(1e-2)
         for _ in range(30):
             point = draw.uniform(np.nan_to_num(model.lower, neginf=-5) - 1, np.nan_to_num(model.upper, posinf=9) + 1)
@@ -157,7 +157,7 @@ def test_textbook_cuts_close_the_gap(model, optimum):
 )
 def test_a_promising_sum_needs_no_tableau(rows, sides, point, summed):
     model = make_model([0, 0, 0], rows, row_upper=sides, upper=[3, 50, 50], integer=[True, False, False])
-    own, point = Rows(Tolerant(model, 1e-6), Deadline()), np.array(point)
+    own, point = SafeRows(Tolerant(model, 1e-6), Deadline()), np.array(point)
     separator = Separator(own.domain, point, own.matrix.times(point), np.zeros(len(rows), np.uint8))
     found, multipliers = separator.promising_sum(0)
     assert list(found) == summed
@@ -188,7 +188,7 @@ def test_the_cuts_of_a_round_point_different_ways_and_heed_the_deadline():
     directions = [np.bincount(cut.columns, cut.values, 20) / np.linalg.norm(cut.values) for cut in cuts]
     assert len(cuts) > 3
     assert max(one @ other for one, other in combinations(directions, 2)) < 0.9
-    rows = Rows(Tolerant(model, 1e-6), Deadline())
+    rows = SafeRows(Tolerant(model, 1e-6), Deadline())
     lp = NodeLp(rows)
     lp.solver.solve(rows.deadline)
     rows.deadline.interrupt.set()

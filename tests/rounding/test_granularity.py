@@ -14,7 +14,7 @@ from milpround_cli.formats.models.reader import read_model
 from milpround_cli.lp.highs import Outcome, Solver
 from milpround_cli.rounding import effort
 from milpround_cli.rounding.conflict import conflicting_rows
-from milpround_cli.rounding.effort import Effort
+from milpround_cli.rounding.effort import LpEffort
 from milpround_cli.rounding.granularity import check
 from milpround_cli.rounding.inner_set import DEFAULT_XI, LARGEST_XI, inner_set
 from milpround_cli.rounding.locate import locate
@@ -130,7 +130,7 @@ def test_a_xi_that_cannot_work_gets_the_range_that_would():
 def test_no_time_or_no_work_is_undecided_rather_than_a_no():
     model = make_model([1] * 3, [[0, 1, 2], [1, 1, 0]], [1, -INFINITY], [1, 3], 0, 5, [True, False, False])
     assert check(model, None, Deadline.after(0)).status == "undecided"
-    assert locate(model, None, Deadline(), Effort(work=1)).granular is None
+    assert locate(model, None, Deadline(), LpEffort(work=1)).granular is None
     assert locate(model, None, Deadline()).granular
 
 
@@ -163,7 +163,7 @@ def test_one_lp_gives_a_large_model_its_slack_and_a_flat_one_is_still_granular(m
     calls, solve = [], Solver.solve
     monkeypatch.setattr(effort, "LARGE", 0)
     monkeypatch.setattr(Solver, "solve", lambda *arguments: calls.append(1) or solve(*arguments))
-    location = locate(model, None, Deadline(), Effort(first_order=lambda *_, **__: Outcome("stopped")))
+    location = locate(model, None, Deadline(), LpEffort(first_order=lambda *_, **__: Outcome("stopped")))
     assert (location.granular, len(calls)) == (granular, solves)
     assert not granular or (location.slater.slack > 0) == (side > -1)
 
@@ -176,7 +176,7 @@ def test_propagation_names_rows_that_empty_the_inner_set(monkeypatch):
         widest = inner_set(model.problem, LARGEST_XI)
         if widest.is_empty or conflicting_rows(widest.problem, Deadline()) is None:
             continue
-        location = locate(model, None, Deadline(), Effort(work=0))
+        location = locate(model, None, Deadline(), LpEffort(work=0))
         is_named = np.isin(model.row_names, location.blocking_rows)
         named = replace(
             model,
@@ -199,5 +199,5 @@ def test_real_models_get_their_reference_verdicts(real_models):
 def test_a_penalty_column_gives_a_point_without_any_lp(monkeypatch):
     monkeypatch.delattr(Solver, "solve")
     model = make_model([0, 1], [[5, 1], [-7, 2]], row_lower=[90, 40], upper=[1, INFINITY], integer=[True, False])
-    location = locate(model, None, Deadline(), Effort(work=0))
+    location = locate(model, None, Deadline(), LpEffort(work=0))
     assert location.granular and location.slater.slack == pytest.approx(1)

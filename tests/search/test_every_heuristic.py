@@ -21,7 +21,7 @@ def prepared(model, name, seed=0):
     if name == "completion":
         return search if search.run("ejection_chains", units=0.01).point and search.is_ready(name) else None
     for step in ("rough_first_order", "simplex", "restarted_chains", "ejection_chains", "blind_dive"):
-        if not search.is_ready(name) and (search.is_ready(step) or step == "simplex"):
+        if not search.is_ready(name) and (search.is_ready(step) or step in ("rough_first_order", "simplex")):
             search.run(step, units=1 if step in ("rough_first_order", "simplex") else 0.01)
     search.wait(100 * (name == "restart"))
     return search if search.is_ready(name) or name in tuning.STAGES["relaxation"] else None

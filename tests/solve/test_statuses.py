@@ -55,7 +55,13 @@ def test_mixed_models_against_highs(open_ended, seeds):
             "farkas_certificate",
         ),
         (make_model([0, 0, 0], [[1, 1, 0], [0, 1, 1], [1, 0, 1]], 1, 1), "infeasible", "divisibility"),
-        (make_model([2, 2, 2], [[1, 1, 0], [0, 1, 1], [1, 0, 1]], 1), "optimal", "branch_and_bound"),
+        (
+            make_model(
+                [1] * 4, [[1, 1, 0, 0], [1, 0, 1, 0], [1, 0, 0, 1], [0, 1, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1]], 1
+            ),
+            "optimal",
+            "branch_and_bound",
+        ),
         (make_model([-9, -8, -7], [[5, 5, 4]], row_upper=8), "optimal", "branch_and_bound"),
         (make_model([-1, 0], [[3, -7]], 1, 1, upper=INFINITY), "unbounded", "improving_ray"),
         (make_model([-1, 0], [[0.3, -0.7]], 1, 1, upper=INFINITY, integer=False), "unbounded", "improving_ray"),

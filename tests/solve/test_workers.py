@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -115,6 +116,7 @@ def test_a_worker_that_dies_or_stalls_costs_only_its_own_work():
         os.kill(stalled, signal.SIGSTOP)
         os.kill(dead, signal.SIGKILL)
         wait_for(lambda: not Path(f"/proc/{dead}").exists())
+        time.sleep(0.3)
         process.send_signal(signal.SIGTERM)
         result = finish(process)
     assert run("verify", "endless.lp", "best.sol", "--json").report["objective"] == result.report["objective"]

@@ -12,7 +12,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.options import SolveOptions
 from milpround_cli.formats.models.reader import read_model
 from milpround_cli.formats.text.source import Source
-from milpround_cli.proof.farkas import Rows
+from milpround_cli.proof.farkas import SafeRows
 from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.solve.stages import prove
 from milpround_cli.verify import long_sums
@@ -120,7 +120,7 @@ def test_four_times_the_certificate_takes_four_times_the_work(kind):
 def test_the_proof_of_a_long_row_is_written_and_checked_in_linear_work():
     def work(count):
         model = long_rows(count)
-        domain = Rows(Tolerant(model, 1e-6), Deadline()).domain
+        domain = SafeRows(Tolerant(model, 1e-6), Deadline()).domain
         domain.propagate(10**9)
         domain.need_columns(range(count + 1))
         return domain.work, lines_run(model, prove(model, SolveOptions(certificate=True), Deadline()).certificate)

@@ -1,4 +1,4 @@
-"""The tick on held copies: the primal agents, the dual agents, and a simulated network between them.
+"""The tick on stale iterates: the primal agents, the dual agents, and a simulated network between them.
 
 A dual agent needs a primal block only through the block's share of each of its rows, so a message carries those
 shares. A slot is one such share (see `wiring.py`).

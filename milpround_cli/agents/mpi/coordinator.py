@@ -21,7 +21,7 @@ from milpround_cli.core.model import Problem
 from milpround_cli.core.options import AgentOptions
 from milpround_cli.core.results import AgentSummary
 from milpround_cli.core.sparse import Floats
-from milpround_cli.transport.exchange import Job, Link
+from milpround_cli.transport.exchange import Job, Peer
 
 # A late look at the reports delays no rank, while each look takes time from the agents of rank 0.
 _LATENESS = 1 / 4
@@ -67,7 +67,7 @@ class Ranks(ABC):
     def expect(self, rank: int, tag: Tag, message: Floats) -> Request:
         """The request is kept until it completes, whether or not the caller keeps it."""
 
-    def start_search(self, job: Job, latency: float) -> list[Link]:
+    def start_search(self, job: Job, latency: float) -> list[Peer]:
         """On all ranks but the first."""
         return []
 

@@ -1,4 +1,4 @@
-"""A last word for a job that is killed. When a rank dies, launchers end the others, some with no time to speak."""
+"""Reports the saved solution if MPI kills the job. When a rank dies, the others may have no time to speak."""
 
 import os
 import subprocess

@@ -27,7 +27,7 @@ from milpround_cli.agents.mpi.waiting import Backoff
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.sparse import Floats
-from milpround_cli.transport.exchange import Job, Link, Mail
+from milpround_cli.transport.exchange import Job, Mail, Peer
 
 _LAUNCHER_SIZES = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
 _EXIT_SECONDS = 2
@@ -90,7 +90,7 @@ class World(Ranks):
         self._under_way.append(request)
         return _Receipt([request])
 
-    def start_search(self, job: Job, latency: float) -> list[Link]:
+    def start_search(self, job: Job, latency: float) -> list[Peer]:
         with self.lock:
             return [ToRank(self, rank, job, latency) for rank in range(1, self.count) if self.is_open]
 

@@ -10,7 +10,7 @@ from milpround_cli.cli.running.placement import destination
 from milpround_cli.cli.running.points import starting_solution
 from milpround_cli.cli.running.publisher import Publisher
 from milpround_cli.cli.running.session import run_on_inputs
-from milpround_cli.cli.running.tasks import Task
+from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError, OutOfTimeError
 from milpround_cli.core.model import Model
@@ -29,7 +29,7 @@ _MOST_PROOF_ROWS = 1000  # keeps a report short; `explain` is the way to a usefu
 class SolveJob(Job[SolveArguments]):
     activity = "searching"
 
-    def __init__(self, task: Task[SolveArguments], start: float | None = None) -> None:
+    def __init__(self, task: ModelTask[SolveArguments], start: float | None = None) -> None:
         super().__init__(task, start)
         output = None if task.solution_file is None else destination(task.solution_file)
         self._publisher = Publisher(output, self.arguments.quiet, self.arguments.tolerance)

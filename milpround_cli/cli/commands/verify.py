@@ -9,7 +9,7 @@ from milpround_cli.cli.running import inputs, session
 from milpround_cli.cli.running.job import Job, deadline_from
 from milpround_cli.cli.running.placement import FileNames
 from milpround_cli.cli.running.points import reported_solution
-from milpround_cli.cli.running.tasks import Task
+from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.formats.certificate import is_certificate
@@ -123,14 +123,14 @@ def run(arguments: VerifyArguments, start: float) -> int:
     return session.run_one(VerifyJob, task, printer, start)
 
 
-def _is_swapped(task: Task[VerifyArguments], solution: str) -> bool:
+def _is_swapped(task: ModelTask[VerifyArguments], solution: str) -> bool:
     source = task.source
     if source is None or task.failure is not None or task.arguments.format or source.deadline.expired():
         return False
     return source.kind() in ("other", "reports") and inputs.is_plain_file(solution) and inputs.holds_model(solution)
 
 
-def _paired(tasks: Iterator[Task[VerifyArguments]], folder: str) -> Iterator[Task[VerifyArguments]]:
+def _paired(tasks: Iterator[ModelTask[VerifyArguments]], folder: str) -> Iterator[ModelTask[VerifyArguments]]:
     """Give each model the files that `solve -o` and `--certificate` would have written for it."""
     if not os.path.isdir(folder):
         raise InputError("a folder of models needs a folder of solutions, and this is none", folder)

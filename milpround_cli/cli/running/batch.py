@@ -17,8 +17,8 @@ from milpround_cli.cli.running.background import POLL_SECONDS, Background
 from milpround_cli.cli.running.inputs import PIPE_PATIENCE_SECONDS
 from milpround_cli.cli.running.job import Job
 from milpround_cli.cli.running.journal import Journal
-from milpround_cli.cli.running.tasks import Task
-from milpround_cli.cli.running.workers import Answer, Worker
+from milpround_cli.cli.running.tasks import ModelTask
+from milpround_cli.cli.running.workers import Answer, BatchProcess
 from milpround_cli.core.cores import share_of_cores
 from milpround_cli.core.errors import OutOfTimeError
 from milpround_cli.formats.reports import Report
@@ -52,13 +52,13 @@ class Batch:
         self._arguments = printer.arguments
         self._threads = self._arguments.threads or share_of_cores(self._arguments.jobs)
         self._has_live_line = not (self._arguments.quiet or self._arguments.log)
-        self._idle = [Worker() for _ in range(self._arguments.jobs)]
-        self._busy: dict[Future[Answer], tuple[Worker, _Entry]] = {}
+        self._idle = [BatchProcess() for _ in range(self._arguments.jobs)]
+        self._busy: dict[Future[Answer], tuple[BatchProcess, _Entry]] = {}
         self._entries: deque[_Entry] = deque()
         self._news = threading.Event()
         self._start = time.monotonic()
 
-    def run(self, tasks: Iterator[Task[Any]]) -> str | None:
+    def run(self, tasks: Iterator[ModelTask[Any]]) -> str | None:
         """If a signal or a silent pipe left some models without a report, what to say about that."""
         try:
             has_begun_all = self._begin_all(tasks)
@@ -83,7 +83,7 @@ class Batch:
             f"report, since it had not stopped {_LAST_ANSWER_SHARE * signals.patience():.0f} s after the signal"
         )
 
-    def _begin_all(self, tasks: Iterator[Task[Any]]) -> bool:
+    def _begin_all(self, tasks: Iterator[ModelTask[Any]]) -> bool:
         while True:
             # Reports must flow while a pipe is silent. No worker is forked while this thread runs.
             upcoming = Background(lambda: next(tasks, None), self._news.set)
@@ -106,7 +106,7 @@ class Batch:
     def _has_room(self) -> bool:
         return bool(self._idle) and len(self._entries) < _WAITING_PER_JOB * self._arguments.jobs
 
-    def _begin(self, task: Task[Any]) -> None:
+    def _begin(self, task: ModelTask[Any]) -> None:
         job = self._job_type(task)
         entry = _Entry(job)
         self._entries.append(entry)

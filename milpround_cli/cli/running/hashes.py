@@ -3,20 +3,20 @@
 from typing import Any
 
 from milpround_cli.cli.running.inputs import is_plain_file
-from milpround_cli.cli.running.tasks import Task
+from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.digest import file_sha256
 
 Hashes = dict[str, str | None]
 
 
-def output_paths(task: Task[Any]) -> dict[str, str]:
+def output_paths(task: ModelTask[Any]) -> dict[str, str]:
     """Where the command line wants each kind of result."""
     main = "conflict" if task.arguments.command == "explain" else "solution"
     paths = {main: task.solution_file, "certificate": task.certificate_file, "trace": task.trace_file}
     return {kind: path for kind, path in paths.items() if path is not None}
 
 
-def input_hashes(task: Task[Any]) -> Hashes:
+def input_hashes(task: ModelTask[Any]) -> Hashes:
     hashes: Hashes = {}
     if task.start_file is not None or (task.earlier or {}).get("solution") is not None:
         hashes["start"] = given_sha256(task)
@@ -25,7 +25,7 @@ def input_hashes(task: Task[Any]) -> Hashes:
     return hashes
 
 
-def given_sha256(task: Task[Any]) -> str | None:
+def given_sha256(task: ModelTask[Any]) -> str | None:
     """What tells one given point from another. None if there is none, or if it can be read only once."""
     path, values = task.start_file, (task.earlier or {}).get("solution")
     if path is None and values is not None:

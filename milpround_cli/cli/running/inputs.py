@@ -10,7 +10,7 @@ from typing import Any
 from milpround_cli.cli.reporting import terminal
 from milpround_cli.cli.running import signals
 from milpround_cli.cli.running.embedding import Recorder
-from milpround_cli.cli.running.tasks import CommandLine, Task
+from milpround_cli.cli.running.tasks import CommandLine, ModelTask
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError, OutOfTimeError
 from milpround_cli.core.output import PACKED_SUFFIXES
@@ -42,10 +42,10 @@ def is_same_folder(first: str, second: str) -> bool:
     return os.path.isdir(first) and os.path.isdir(second) and os.path.samefile(first, second)
 
 
-def open_input(path: str, arguments: CommandLine, deadline: Deadline, *, must_record: bool) -> Task[CommandLine]:
+def open_input(path: str, arguments: CommandLine, deadline: Deadline, *, must_record: bool) -> ModelTask[CommandLine]:
     """The task for an INPUT that is no folder. It holds the open source, unless that failed."""
     is_file = is_plain_file(path)
-    task = Task.of_file(path, arguments) if is_file else Task(path, arguments)
+    task = ModelTask.of_file(path, arguments) if is_file else ModelTask(path, arguments)
     task.recorder = Recorder(task.max_bytes) if must_record and not is_file else None
     copy_to: Any = task.recorder
     # A pipe may bring reports, each with its own time limit, so the wait for its first line has none.
@@ -71,13 +71,15 @@ def open_input(path: str, arguments: CommandLine, deadline: Deadline, *, must_re
     return task
 
 
-def holds_reports(task: Task[Any]) -> bool:
+def holds_reports(task: ModelTask[Any]) -> bool:
     if task.source is None or task.failure is not None or task.source.deadline.expired():
         return False
     return task.source.kind() == "reports"
 
 
-def tasks_of(paths: list[str], arguments: CommandLine, *, wants_reports: bool = False) -> Iterator[Task[CommandLine]]:
+def tasks_of(
+    paths: list[str], arguments: CommandLine, *, wants_reports: bool = False
+) -> Iterator[ModelTask[CommandLine]]:
     """Tasks that another process can take. A folder gives its models, or with `wants_reports` its files of reports."""
     for path in paths:
         if path != "-" and os.path.isdir(path):
@@ -86,7 +88,7 @@ def tasks_of(paths: list[str], arguments: CommandLine, *, wants_reports: bool = 
             yield from _file_tasks(path, arguments)
 
 
-def tasks_in(opened: Task[CommandLine]) -> Iterator[Task[CommandLine]]:
+def tasks_in(opened: ModelTask[CommandLine]) -> Iterator[ModelTask[CommandLine]]:
     """The tasks of an open input, which this closes."""
     has_reports = holds_reports(opened)
     source, recorder = opened.source, opened.recorder
@@ -109,36 +111,36 @@ def tasks_in(opened: Task[CommandLine]) -> Iterator[Task[CommandLine]]:
     yield opened
 
 
-def _file_tasks(path: str, arguments: CommandLine) -> Iterator[Task[CommandLine]]:
+def _file_tasks(path: str, arguments: CommandLine) -> Iterator[ModelTask[CommandLine]]:
     return tasks_in(open_input(path, arguments, Deadline(interrupt=signals.interrupt), must_record=True))
 
 
-def _report_tasks(source: Source, opened: Task[CommandLine]) -> Iterator[Task[CommandLine]]:
+def _report_tasks(source: Source, opened: ModelTask[CommandLine]) -> Iterator[ModelTask[CommandLine]]:
     for report in read_reports(source.lines(), source.name):
         if isinstance(report, InputError):
-            yield Task.of_failure(opened.path, opened.arguments, report)
+            yield ModelTask.of_failure(opened.path, opened.arguments, report)
         else:
-            yield Task.of_report(report, opened.arguments)
+            yield ModelTask.of_report(report, opened.arguments)
 
 
-def _folder_tasks(folder: str, arguments: CommandLine, wants_reports: bool) -> Iterator[Task[CommandLine]]:
+def _folder_tasks(folder: str, arguments: CommandLine, wants_reports: bool) -> Iterator[ModelTask[CommandLine]]:
     taken = skipped = 0
     # Models that this run writes are no input of it, nor of the next run of the same line.
     for path in _files_under(folder, arguments.output if arguments.output_suffix in MODEL_SUFFIXES else None):
         if isinstance(path, OSError):
             failure = InputError(f"cannot open it: {path.strerror}", path.filename)
-            yield Task.of_failure(path.filename, arguments, failure)
+            yield ModelTask.of_failure(path.filename, arguments, failure)
         elif not _is_wanted(path, wants_reports):
             skipped += 1
             continue
         elif wants_reports:
             yield from _file_tasks(path, arguments)
         else:
-            yield Task.of_file(path, arguments)
+            yield ModelTask.of_file(path, arguments)
         taken += 1
     wanted = "reports" if wants_reports else "model"
     if not taken:
-        yield Task.of_failure(folder, arguments, InputError(f"this folder holds no {wanted}", folder))
+        yield ModelTask.of_failure(folder, arguments, InputError(f"this folder holds no {wanted}", folder))
     elif skipped and not arguments.quiet:
         terminal.tell("note", f"{folder}: passed over {skipped} of {skipped + taken} files, which hold no {wanted}")
 

@@ -13,7 +13,7 @@ from milpround_cli.cli.running.background import Background
 from milpround_cli.cli.running.embedding import unpacked
 from milpround_cli.cli.running.failures import explained
 from milpround_cli.cli.running.placement import destination, require_apart
-from milpround_cli.cli.running.tasks import CommandLine, Task
+from milpround_cli.cli.running.tasks import CommandLine, ModelTask
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError, OutOfTimeError
 from milpround_cli.core.model import Model
@@ -43,7 +43,7 @@ class Job(Generic[CommandLine]):
     activity: ClassVar[str]
     hands_on_model: ClassVar[bool] = True
 
-    def __init__(self, task: Task[CommandLine], start: float | None = None) -> None:
+    def __init__(self, task: ModelTask[CommandLine], start: float | None = None) -> None:
         self.task = task
         self.arguments = task.arguments
         self.deadline = deadline_from(time.monotonic() if start is None else start, task.arguments)

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 from milpround_cli.cli.running import signals
 from milpround_cli.cli.running.hashes import Hashes, input_hashes, output_paths, stored_sha256
-from milpround_cli.cli.running.tasks import Task
+from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.errors import InputError
 from milpround_cli.formats.reports import Encoded, Report, report_line
 from milpround_cli.formats.text.source import Source
@@ -32,7 +32,7 @@ class Journal:
             except OSError as error:
                 raise InputError(f"cannot be written: {error.strerror}", path) from None
 
-    def earlier_report(self, task: Task[Any]) -> Report | None:
+    def earlier_report(self, task: ModelTask[Any]) -> Report | None:
         """The report of the same work on the same bytes, provided that its files still hold what it wrote."""
         if self._file is None or task.failure is not None or task.is_passed_on:
             return None
@@ -92,7 +92,7 @@ def _was_interrupted(report: Report) -> bool:
     return report["command"] != "solve" and signals.interrupt.is_set()
 
 
-def _with_kept_files(task: Task[Any], report: Report) -> Report | None:
+def _with_kept_files(task: ModelTask[Any], report: Report) -> Report | None:
     """None if a file that this run wants is lost. One that it does not want is then struck from the report."""
     wanted, is_kept = output_paths(task), _file_check(task, report)
     is_infeasible = report["status"] == "infeasible"
@@ -116,7 +116,7 @@ def _with_kept_files(task: Task[Any], report: Report) -> Report | None:
     return report
 
 
-def _file_check(task: Task[Any], report: Report) -> Callable[[str, str], bool]:
+def _file_check(task: ModelTask[Any], report: Report) -> Callable[[str, str], bool]:
     hashes: Hashes | None = report.get("file_hashes")
     if hashes is not None:
         return lambda kind, path: hashes.get(kind) is not None and hashes[kind] == stored_sha256(path)
@@ -125,7 +125,7 @@ def _file_check(task: Task[Any], report: Report) -> Callable[[str, str], bool]:
     return UnhashedFiles(task, report).is_kept
 
 
-def _has_same_inputs(task: Task[Any], report: Report) -> bool:
+def _has_same_inputs(task: ModelTask[Any], report: Report) -> bool:
     """Those besides the model: a start or a given solution, and a decomposition."""
     now, before, start = input_hashes(task), report.get("file_hashes"), task.start_file
     # A folder may lack a model's start. Any other input without a hash is a pipe, or is gone.
@@ -158,7 +158,7 @@ def _is_no_worse(report: Report, chained: Report) -> bool:
     return report["command"] == "explain" or sign * (report["objective"] - float(chained["objective"])) <= 0
 
 
-def _has_same_model(task: Task[Any], model: Report) -> bool:
+def _has_same_model(task: ModelTask[Any], model: Report) -> bool:
     if task.location is None:
         return task.content == model.get("content")
     hashes = [model["sha256"], *([task.earlier["model"].get("sha256")] if task.earlier else [])]

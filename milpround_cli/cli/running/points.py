@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from milpround_cli.cli.running.tasks import Task
+from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
@@ -12,7 +12,7 @@ from milpround_cli.formats.solutions.files import NoPoint, Solution, read_soluti
 from milpround_cli.formats.text.source import Source
 
 
-def starting_solution(task: Task[Any], model: Model, deadline: Deadline, warnings: list[str]) -> Solution | None:
+def starting_solution(task: ModelTask[Any], model: Model, deadline: Deadline, warnings: list[str]) -> Solution | None:
     """The point that a flag names, or else that of the report."""
     path, earlier = task.start_file, task.earlier
     solution: Solution | NoPoint

@@ -15,11 +15,11 @@ from milpround_cli.cli.running.placement import (
     names_folder,
     require_distinct_outputs,
 )
-from milpround_cli.cli.running.tasks import Task
+from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.cores import share_of_cores
 from milpround_cli.core.errors import InputError, OutOfTimeError
 
-AnyTask = Task[Any]
+AnyTask = ModelTask[Any]
 
 
 def run_on_inputs(job_type: type[Job[Any]], arguments: ModelArguments, start: float) -> int:

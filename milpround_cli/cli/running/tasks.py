@@ -20,7 +20,7 @@ _NOT_PARAMETERS = (
 )
 
 
-class Task(Generic[CommandLine]):
+class ModelTask(Generic[CommandLine]):
     def __init__(self, path: str, arguments: CommandLine) -> None:
         self.path = path  # as the user gave it
         self.arguments = arguments
@@ -38,19 +38,19 @@ class Task(Generic[CommandLine]):
         self.progress_label: str | None = None  # what starts the live line; None shows no line
 
     @classmethod
-    def of_file(cls, path: str, arguments: CommandLine) -> "Task[CommandLine]":
+    def of_file(cls, path: str, arguments: CommandLine) -> "ModelTask[CommandLine]":
         task = cls(path, arguments)
         task.location = os.path.realpath(path)
         return task
 
     @classmethod
-    def of_failure(cls, path: str, arguments: CommandLine, failure: InputError) -> "Task[CommandLine]":
+    def of_failure(cls, path: str, arguments: CommandLine, failure: InputError) -> "ModelTask[CommandLine]":
         task = cls(path, arguments)
         task.failure = failure
         return task
 
     @classmethod
-    def of_report(cls, report: Report, arguments: CommandLine) -> "Task[CommandLine]":
+    def of_report(cls, report: Report, arguments: CommandLine) -> "ModelTask[CommandLine]":
         model = report["model"]
         task = cls(model["path"], arguments)
         task.earlier, task.content = report, model.get("content")

@@ -11,7 +11,7 @@ import numpy as np
 from milpround_cli.cli.running import signals
 from milpround_cli.cli.running.embedding import unpacked
 from milpround_cli.cli.running.inputs import is_plain_file
-from milpround_cli.cli.running.tasks import Task
+from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError, OutOfTimeError
 from milpround_cli.core.model import Model
@@ -25,7 +25,7 @@ from milpround_cli.verify import verify
 
 
 class UnhashedFiles:
-    def __init__(self, task: Task[Any], report: Report) -> None:
+    def __init__(self, task: ModelTask[Any], report: Report) -> None:
         self._task, self._report = task, report
         self._deadline = Deadline(interrupt=signals.interrupt)
 

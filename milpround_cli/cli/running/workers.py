@@ -20,7 +20,7 @@ from typing import Any, NamedTuple
 from milpround_cli.cli.reporting import terminal
 from milpround_cli.cli.running import signals
 from milpround_cli.cli.running.job import Job
-from milpround_cli.cli.running.tasks import Task
+from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.output import remove_drafts
 from milpround_cli.formats.reports import UNDECIDED, Report
@@ -37,14 +37,14 @@ class Answer(NamedTuple):
     is_spent: bool  # a signal, or a thread that was left behind, would harm the next model
 
 
-class Worker:
+class BatchProcess:
     """Does one job at a time. Its process starts when it is first needed, and anew after any trouble."""
 
     def __init__(self) -> None:
         self._pool: ProcessPoolExecutor | None = None
         self._process: Any = None
 
-    def submit(self, job_type: type[Job[Any]], task: Task[Any]) -> "Future[Answer]":
+    def submit(self, job_type: type[Job[Any]], task: ModelTask[Any]) -> "Future[Answer]":
         if self._pool is not None:
             with suppress(BrokenProcessPool):  # it died while idle, which is not this model's fault
                 if not self.has_died():
@@ -118,7 +118,7 @@ def _begin(parent: int) -> None:
         threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _answer(job_type: type[Job[Any]], task: Task[Any]) -> Answer:
+def _answer(job_type: type[Job[Any]], task: ModelTask[Any]) -> Answer:
     before = threading.enumerate()
     report = job_type(task).report()
     leftovers = [thread for thread in threading.enumerate() if thread not in before]

@@ -8,7 +8,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, exp2, fabs, floor, isinf, log2, sqrt
 
-from milpround_cli.proof._domain cimport Domain
+from milpround_cli.proof._domain cimport SafeDomain
 
 cdef double EPSILON = 2.0 ** -52
 # Nearer to a whole number, a sum gives a cut with wild coefficients.
@@ -32,14 +32,14 @@ cdef inline double whole_part(double value, double fraction) noexcept:
 cdef class Separator:
     """Cuts off one point of the LP. `is_whole_row` marks the rows whose slack is a whole number."""
 
-    cdef Domain domain
+    cdef SafeDomain domain
     cdef const double[::1] point, activities
     cdef const unsigned char[::1] is_whole_row
     cdef double[::1] cut, split, multipliers
     cdef int[::1] rows, links
     cdef Py_ssize_t count
 
-    def __init__(self, Domain domain, point, activities, is_whole_row):
+    def __init__(self, SafeDomain domain, point, activities, is_whole_row):
         self.domain, self.point, self.activities, self.is_whole_row = domain, point, activities, is_whole_row
         self.cut, self.split = np.zeros(domain.column_count), np.zeros(domain.column_count)
         self.rows = np.zeros(domain.column_count + MOST_AGGREGATED, np.int32)
@@ -67,7 +67,7 @@ cdef class Separator:
 
     cdef int find_links(self) except -1:
         """For each continuous column, a tight row that bounds it by one integer column."""
-        cdef Domain domain = self.domain
+        cdef SafeDomain domain = self.domain
         cdef Py_ssize_t row, first, second
         self.links = np.full(domain.column_count, -1, np.int32)
         for row in range(domain.objective_row):
@@ -79,7 +79,7 @@ cdef class Separator:
 
     cdef double shifted_side(self, const int[::1] rows, const double[::1] multipliers, Py_ssize_t count) noexcept:
         """Put the sum in the domain, and give its side with each column counted from its nearer bound."""
-        cdef Domain domain = self.domain
+        cdef SafeDomain domain = self.domain
         cdef Py_ssize_t index, column
         cdef double side = 0
         domain.clear_sum()
@@ -93,7 +93,7 @@ cdef class Separator:
         return side
 
     cdef void eliminate(self, Py_ssize_t column, Py_ssize_t row) noexcept:
-        cdef Domain domain = self.domain
+        cdef SafeDomain domain = self.domain
         cdef Py_ssize_t entry
         for entry in range(domain.starts[row], domain.starts[row + 1]):
             if domain.columns[entry] == column:
@@ -102,7 +102,7 @@ cdef class Separator:
 
     cdef double efficacy(self, double side, double divisor) noexcept:
         """About how far the point lies beyond the cut from the domain's sum over `divisor`."""
-        cdef Domain domain = self.domain
+        cdef SafeDomain domain = self.domain
         cdef Py_ssize_t index, column, row
         cdef double value, rest, weight, fraction = side / divisor - floor(side / divisor), filled = 0, squares = 0
         if not 0.03 < fraction < 0.97:
@@ -124,7 +124,7 @@ cdef class Separator:
 
     cdef double best_divisor(self, double side, double *best) noexcept:
         """Of those that raise `best`, or else 0."""
-        cdef Domain domain = self.domain
+        cdef SafeDomain domain = self.domain
         cdef Py_ssize_t index, column, tried = 0
         cdef double efficacy, divisor, last = 0, chosen = 0
         for index in range(domain.summed_count):
@@ -146,7 +146,7 @@ cdef class Separator:
 
     cdef bint aggregate(self) noexcept:
         """Add a tight row that cancels the continuous column farthest from its bounds."""
-        cdef Domain domain = self.domain
+        cdef SafeDomain domain = self.domain
         cdef Py_ssize_t index, entry, column, row, used, best_column = -1, best_row = -1
         cdef double score, best = 0
         for index in range(domain.summed_count):
@@ -168,7 +168,7 @@ cdef class Separator:
 
     def promising_sum(self, Py_ssize_t row):
         """Rows and multipliers that start from this row and give a cut, or None (after Marchand and Wolsey)."""
-        cdef Domain domain = self.domain
+        cdef SafeDomain domain = self.domain
         cdef Py_ssize_t index, column, aggregated
         cdef int way
         cdef double side, divisor, sign, best = 1e-4
@@ -200,7 +200,7 @@ cdef class Separator:
 
     def cut_from(self, const int[::1] rows, const double[::1] multipliers, Py_ssize_t most_length):
         """The fields of a `Cut`, or None."""
-        cdef Domain domain = self.domain
+        cdef SafeDomain domain = self.domain
         cdef Py_ssize_t index, entry, row, column, count = rows.shape[0]
         cdef double sign, value, whole, weight, largest = 0, squares = 0, activity = 0
         cdef double side = self.shifted_side(rows, multipliers, count)

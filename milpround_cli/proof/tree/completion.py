@@ -12,7 +12,7 @@ from milpround_cli.core.digits import point_of
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.incumbent.continuous_values import ContinuousValues, Verifier
 from milpround_cli.proof.exact import OPERATION_WORK, Effort, End, ExactOutcome, Sparse, solve_exactly
-from milpround_cli.proof.farkas import Rows
+from milpround_cli.proof.farkas import SafeRows
 from milpround_cli.proof.tree.node_lp import SETTINGS
 
 # In nonzeros and columns: where an exact LP takes milliseconds, and where it is worth trying as a last resort.
@@ -26,10 +26,10 @@ _MOST_ROUNDED = 3
 Answer = TypeVar("Answer")
 
 
-class Completion:
+class LeafCompletion:
     """What it hands to `offer` has used as little of the tolerance as it could."""
 
-    def __init__(self, rows: Rows, verified: Verifier, offer: Callable[[Floats], bool]) -> None:
+    def __init__(self, rows: SafeRows, verified: Verifier, offer: Callable[[Floats], bool]) -> None:
         self._rows, self._tolerant, self._verified, self._offer = rows, rows.tolerant, verified, offer
         self._problem = rows.tolerant.snapped
         size = self._problem.matrix.nonzeros + self._problem.column_count

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpround_cli.core.sparse import Compressed, Floats, Indices
-from milpround_cli.proof.farkas import Rows
+from milpround_cli.proof.farkas import SafeRows
 from milpround_cli.proof.tree._cuts import Separator
 from milpround_cli.proof.tree.node_lp import NodeLp
 
@@ -36,7 +36,7 @@ class Cut(NamedTuple):
     split_multipliers: tuple[float, float]
 
 
-def separate(rows: Rows, lp: NodeLp, point: Floats) -> list[Cut]:
+def separate(rows: SafeRows, lp: NodeLp, point: Floats) -> list[Cut]:
     lower = rows.tolerant.sides[0]
     activities = rows.matrix.times(point)
     separator = Separator(rows.domain, point, activities, (lower.units > 0) & (lower.scales == 1))
@@ -51,7 +51,7 @@ def separate(rows: Rows, lp: NodeLp, point: Floats) -> list[Cut]:
 
 
 def _sums(
-    rows: Rows, lp: NodeLp, separator: Separator, point: Floats, activities: Floats
+    rows: SafeRows, lp: NodeLp, separator: Separator, point: Floats, activities: Floats
 ) -> Iterator[tuple[Indices, Floats]]:
     model = rows.tolerant.model
     fractions = np.where(model.is_integer, np.abs(point - np.rint(point)), 0.0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from milpround_cli.core.sparse import Compressed, Floats, Matrix
 from milpround_cli.lp.highs import Outcome, Settings, Solver, iteration_work
-from milpround_cli.proof.farkas import Rows
+from milpround_cli.proof.farkas import SafeRows
 
 SETTINGS: Settings = {
     # Presolve would lose the basis and the rays.
@@ -24,7 +24,7 @@ _EARLY_PIECES, _MOST_PIECES = 2, 20
 class NodeLp:
     """It starts with the sides as they are stated, which gives clean points, and is widened where that misleads."""
 
-    def __init__(self, rows: Rows) -> None:
+    def __init__(self, rows: SafeRows) -> None:
         self._rows, self._problem = rows, rows.tolerant.snapped
         self.cost = rows.tolerant.objective[0]
         self.solver = Solver(replace(self._problem, cost=self.cost, constant=0.0), SETTINGS, inline=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from milpround_cli.formats.certificate import SIGNATURE, VERSION
 from milpround_cli.proof.divisibility import Indivisible
-from milpround_cli.proof.farkas import Rows, Sum
+from milpround_cli.proof.farkas import SafeRows, Sum
 from milpround_cli.proof.tree.cuts import Cut
 
 
@@ -30,7 +30,7 @@ class Node:
 
 
 class Record:
-    def __init__(self, rows: Rows, keeps_text: bool) -> None:
+    def __init__(self, rows: SafeRows, keeps_text: bool) -> None:
         self.cuts: list[Cut] = []
         self.keeps_text = keeps_text
         self.size = 0  # of the text so far

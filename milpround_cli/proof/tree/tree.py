@@ -17,11 +17,11 @@ from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.lp.highs import Outcome
 from milpround_cli.proof.divisibility import find_indivisible, find_narrow_row
 from milpround_cli.proof.exact import OPERATION_WORK, Effort
-from milpround_cli.proof.farkas import LeastCost, Rows, Sum
+from milpround_cli.proof.farkas import LeastCost, SafeRows, Sum
 from milpround_cli.proof.lagrangian import EPSILON
 from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.proof.tree.branching import Branching
-from milpround_cli.proof.tree.completion import Completion
+from milpround_cli.proof.tree.completion import LeafCompletion
 from milpround_cli.proof.tree.cuts import separate, stacked
 from milpround_cli.proof.tree.node_lp import NodeLp
 from milpround_cli.proof.tree.record import Node, Record
@@ -54,12 +54,12 @@ class Tree:
         self.looks_unbounded = False
         self.root_point: Floats | None = None
         self._tolerant, self._incumbent = tolerant, incumbent
-        self._rows = Rows(tolerant, deadline)
+        self._rows = SafeRows(tolerant, deadline)
         self._domain = self._rows.domain
         self._is_integer = tolerant.model.is_integer
         self._constant = tolerant.objective[1]
         self._record = Record(self._rows, keeps_text)
-        self._completion = Completion(self._rows, incumbent.admission.verified, partial(self._offer, as_it_is=True))
+        self._completion = LeafCompletion(self._rows, incumbent.admission.verified, partial(self._offer, as_it_is=True))
         self._branching = Branching(len(self._is_integer))
         self._root = self._here = Node()
         self._near: list[Node] = []

@@ -70,8 +70,8 @@ class NeighbourhoodSearch:
             before = problem.objective(point)
             gain = max(workspace.least_gain, 1e-6 * abs(before))
             cutoff = before + (1e-9 * (1 + abs(before)) if family.steps % 2 else -gain)
-            work = tuning.TREE_WORK + tuning.TREE_WORK_PER_NONZERO * min(problem.matrix.nonzeros, 1_000_000)
-            work *= min(tuning.MOST_TREE_GROWTH, 1 + family.idle_steps / tuning.IDLE_STEPS_PER_GROWTH)
+            growth = min(tuning.MOST_TREE_GROWTH, 1 + family.idle_steps / tuning.IDLE_STEPS_PER_GROWTH)
+            work = growth * (tuning.TREE_WORK + tuning.TREE_WORK_PER_NONZERO * min(problem.matrix.nonzeros, 1_000_000))
             answer = family.small_mips.solve(self._part(point, budget), point, cutoff, gain, work)
             workspace.clock.charge(2 * answer.work + 500_000)
             if answer.point is not None and not violations(problem, answer.point).any():

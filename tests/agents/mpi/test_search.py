@@ -9,28 +9,28 @@ import pytest
 from commandline import INFEASIBLE, finish, market_split, run, wait_for, write_files
 from jobs import HINDERED, LIBRARY, assert_verified, job, on_ranks, pid_of, skipped_if_unavailable
 from launchers import two_hosts
-from searching import facilities
+from searching import assignment
 from support import highs_optimum
 
 from milpround_cli.formats.models.mps_writer import mps_chunks
 
 ENDLESS = ("endless.lp", "--time-limit", 600, "-o", "best.sol", "--json")
-FACILITIES = facilities(8, 30)
+ASSIGNMENT = assignment(20)
 # Only the other ranks can meet this target.
-FROM_OTHERS = ("facilities.mps", "--time-limit", 50, "--without", "proof,highs", "-o", "best.sol", "--json", "--target")
+FROM_OTHERS = ("assignment.mps", "--time-limit", 50, "--without", "proof,highs", "-o", "best.sol", "--json", "--target")
 
 
 @pytest.fixture(autouse=True)
 def workplace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     models = {"endless.lp": market_split(), "infeasible.lp": INFEASIBLE}
-    write_files(tmp_path, models | {"facilities.mps": b"".join(mps_chunks(FACILITIES))})
+    write_files(tmp_path, models | {"assignment.mps": b"".join(mps_chunks(ASSIGNMENT))})
 
 
 def from_others(count, *words, **options):
-    target = highs_optimum(FACILITIES.problem) + 1e-3
+    target = highs_optimum(ASSIGNMENT.problem) + 1e-3
     result = on_ranks(count, *FROM_OTHERS, target, *words, program=(*HINDERED, "idle"), **options)
-    assert_verified(result, "facilities.mps")
+    assert_verified(result, "assignment.mps")
     assert result.report["objective"] <= target
     return result
 
@@ -51,7 +51,7 @@ def test_two_hosts_on_a_slow_link():
     with skipped_if_unavailable(), two_hosts() as hosts:
         hosts.slow_down("1mbit")
         assert from_others(2, launcher=hosts.launcher).report["workers"] == 2
-        assert hosts.bytes_sent() > 12 * FACILITIES.matrix.nonzeros
+        assert hosts.bytes_sent() > 12 * ASSIGNMENT.matrix.nonzeros
 
 
 def test_rank_zero_begins_without_a_rank_that_starts_late():
@@ -87,6 +87,6 @@ def test_a_rank_that_dies_leaves_the_best_point_on_disk():
 
 
 def test_no_mail_of_one_model_reaches_the_next():
-    result = on_ranks(3, "endless.lp", "infeasible.lp", "facilities.mps", "endless.lp", "--time-limit", 1.5, "--json")
+    result = on_ranks(3, "endless.lp", "infeasible.lp", "assignment.mps", "endless.lp", "--time-limit", 1.5, "--json")
     assert (result.err, result.statuses[:2], result.statuses[3]) == ("", ["feasible", "infeasible"], "feasible")
-    assert result.reports[2]["objective"] >= highs_optimum(FACILITIES.problem) - 1e-6
+    assert result.reports[2]["objective"] >= highs_optimum(ASSIGNMENT.problem) - 1e-6

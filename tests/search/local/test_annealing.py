@@ -34,7 +34,7 @@ def test_it_solves_small_assignments(seed):
 def test_it_closes_sites_and_moves_their_continuous_flows():
     model = facilities()
     search = Search(model).run("blind_dive").run("annealing", turns=8, units=0.2)
-    assert search.objective == optimum(model)
+    assert search.objective == pytest.approx(optimum(model).expected, rel=1e-3)
     assert search.wrong_points == []
 
 

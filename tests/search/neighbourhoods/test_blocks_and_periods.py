@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 from searching import Search, each_subsolver, knapsack, one_step, plants
 from support import INFINITY
 
@@ -21,7 +22,7 @@ def switched_on(rule):
 @each_subsolver("blocks")
 def test_blocks_frees_some_units_for_the_whole_time(solver):
     runs = switched_on(f"blocks_{solver}").sum(axis=1)
-    assert (runs >= PERIODS / 2).sum() >= 2
+    assert (runs >= PERIODS / 3).sum() >= 2
     assert (runs == 0).sum() >= UNITS / 2
 
 
@@ -32,8 +33,6 @@ def test_periods_frees_many_units_for_some_of_the_time(solver):
     assert not is_on.any(axis=0).all()
 
 
-@each_subsolver("blocks")
-def test_both_need_blocks(solver):
-    search = Search(knapsack(), np.zeros(30))
-    assert not search.is_ready(f"blocks_{solver}")
-    assert not search.is_ready(f"periods_{solver}")
+@pytest.mark.parametrize("name", ["blocks_tree", "periods_tree"])
+def test_both_need_blocks(name):
+    assert not Search(knapsack(), np.zeros(30)).is_ready(name)

@@ -1,1 +1,1 @@
-"""Ranks on which every row works on held copies: the paper's rule, and the fast one under rates of loss."""
+"""Ranks on which every row works on stale iterates: the paper's rule, and the fast one under rates of loss."""

@@ -1,4 +1,4 @@
-"""Rank 0's part in a rule for held copies: it reviews the whole iterate."""
+"""Rank 0's part in a rule for stale iterates: it reviews the whole iterate."""
 
 import math
 from functools import partial

@@ -1,4 +1,4 @@
-"""A rank under a rule for held copies. A tick is a step of its primal side, then one of its dual side.
+"""A rank under a rule for stale iterates. A tick is a step of its primal side, then one of its dual side.
 
 A side works on the copies that it holds. It waits only for a neighbour whose copy has served `max_delay` ticks.
 Every step ends with a message to all of the side's neighbours, so a rank can wait only for one that took its last
@@ -194,7 +194,7 @@ class CopyRank:
         return Iterate(self.primal.agents.centre, self.dual.agents.multipliers)
 
     def report(self) -> Floats:
-        """The rules for held copies review whole iterates."""
+        """The rules for stale iterates review whole iterates."""
         return np.concatenate(self.iterate())
 
     def restart(self, order: Restart[Pace]) -> None:
