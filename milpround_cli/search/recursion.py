@@ -1,4 +1,4 @@
-"""Two tasks that run the search again, on a workspace of their own: for a first point, and for another valley."""
+"""The search within the search: on a neighbourhood, for a first point, and for another valley."""
 
 from collections.abc import Callable
 
@@ -13,6 +13,15 @@ from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.schedule.scheduler import Scheduler
 from milpround_cli.search.subproblem import elastic_subproblem
 from milpround_cli.search.workspace import Workspace
+
+
+def solve_by_search(search_of: Callable[[Workspace], Scheduler], part: Workspace, budget: Budget) -> bool:
+    """A part counts as solved if the search stalls in it before the time is up."""
+    patience, search, start = tuning.PART_PATIENCE * budget.left(), search_of(part), budget.clock.now()
+    while budget.is_open() and not part.is_exhausted and budget.clock.now() - max(start, part.gained_at) < patience:
+        if not search.give_turn():
+            break
+    return budget.is_open()
 
 
 class _Recursion:

@@ -21,9 +21,17 @@ class Step(NamedTuple):
     when: Literal["always", "seeking", "improving", "far"] = "always"
 
 
+class Inner(NamedTuple):
+    """A search within the search."""
+
+    opening: tuple[Step, ...]
+    tasks: tuple[str, ...]
+    brevity: float  # the length of its turns beside the usual ones
+
+
 # Each family of neighbourhoods, by the ending of its names. The slower its solver, the fewer kinds earn their time.
 _KINDS = ("rins", "release_any", "nearby", "crossover", "blocks", "window", "release_nearby", "periods", "scattered")
-FAMILIES = {"tree": _KINDS, "conflicts": _KINDS[1:], "dive": _KINDS[:6], "polish": _KINDS[:5]}
+FAMILIES = {"tree": _KINDS, "conflicts": _KINDS[1:], "search": _KINDS[:6], "dive": _KINDS[:3], "polish": _KINDS[:5]}
 _MEMBERS = {ending: tuple(f"{kind}_{ending}" for kind in kinds) for ending, kinds in FAMILIES.items()}
 # The names in a report: the tasks of each stage.
 STAGES = {
@@ -35,7 +43,7 @@ STAGES = {
     "completion": ("completion",),
     "neighbourhood_dive": (*_MEMBERS["tree"], *_MEMBERS["conflicts"], *_MEMBERS["dive"]),
     "polish": (*_MEMBERS["polish"], "fractional_polish"),
-    "recursion": ("elastic_search", "restart"),
+    "recursion": (*_MEMBERS["search"], "elastic_search", "restart"),
     "proof": (),
     "highs": (),
 }
@@ -62,7 +70,8 @@ FROM_THE_GUIDE = (
     Step("guided_dive", 0.15),
     Step("annealing", 0.1, "improving"),
     Step("fractional_polish", 0.6, "improving"),
-    Step("conflict_dive", 0.15, "seeking"),
+    Step("row_dive", 0.2, "seeking"),
+    Step("conflict_dive", 0.2, "seeking"),
     Step("row_dive", 0.1, "far"),
     Step("lp_dive", 0.35, "far"),
     Step("core_dive", 1.5, "far"),
@@ -92,28 +101,35 @@ TURNS = {
     # Neighbourhoods find most last points. The larger ones reach the continuous columns that the tree must fix.
     "tree": Turn(units=0.07, seeking=0, improving=6),
     "conflicts": Turn(units=0.06, seeking=0, improving=2.5),
-    "dive": Turn(units=0.2, seeking=0, improving=2.5),
-    "polish": Turn(units=0.4, seeking=0, improving=2.2),
+    "search": Turn(units=0.35, seeking=0, improving=3),
+    "dive": Turn(units=0.2, seeking=0, improving=1.3),
+    "polish": Turn(units=0.4, seeking=0, improving=1.8),
     # It is ready only where all the others have failed for a while.
     "restart": Turn(units=0.3, seeking=0, improving=2, least_favour=0.7),
 }
-# A search within the search: its tasks, its opening, and the length of its turns beside the usual ones.
-INNER = (
-    "completion",
-    "conflict_dive",
-    "guided_dive",
-    "ejection_chains",
-    "annealing",
-    "tree",
-    "conflicts",
-    "dive",
-    "polish",
+ON_THE_WHOLE = Inner(
+    (Step("completion", 0.1), Step("quick_simplex", 0.1), Step("guided_dive", 0.05)),
+    (
+        "completion",
+        "conflict_dive",
+        "guided_dive",
+        "ejection_chains",
+        "annealing",
+        "tree",
+        "conflicts",
+        "dive",
+        "polish",
+    ),
+    brevity=0.6,
 )
-INNER_OPENING = (Step("completion", 0.1), Step("quick_simplex", 0.1), Step("guided_dive", 0.05))
-INNER_TURN = 0.6
+IN_A_PART = Inner(
+    (Step("quick_simplex", 0.08), Step("lp_dive", 0.04)), ("completion", "annealing", "tree", "conflicts"), brevity=0.35
+)
+# A part is left after this share of its turn without a gain.
+PART_PATIENCE = 0.3
 # Further workers take these in turn, and multiply those shares. Each can seek and improve a point.
 EMPHASES = (
-    ("tree", "dive", "polish", "elastic_search"),
+    ("tree", "search", "dive", "polish", "elastic_search"),
     ("annealing", "ejection_chains", "restarted_chains"),
     ("conflicts", "conflict_dive", "tree"),
     ("guided_dive", "balanced_rounding", "lp_dive", "core_dive", "row_dive", "restart"),
@@ -131,9 +147,11 @@ HUGE_FIRST_ORDER_SHARE = 0.6
 # Simplex is given up once it has had, or seems to need, this share of the run.
 SIMPLEX_PATIENCE = 0.3
 # While the bound is this far short of the LP's, it has the first share; after so much of the run, the second.
-BOUND_SHORTFALL, BOUND_SHARES, BOUND_PATIENCE = 0.004, (0.07, 0.005), 0.05
+BOUND_SHORTFALL, BOUND_SHARES, BOUND_PATIENCE = 0.004, (0.15, 0.005), 0.06
 # Beyond a first look at the guide's multipliers, it waits for this share of the run.
-BOUND_DELAY = 0.35
+BOUND_DELAY = 0.3
+# Where only simplex will do for it.
+BOUND_SIMPLEX_SHARE = 0.6
 # The guaranteed rounding's share of the time limit, and its units. Whoever sets a flag of the agents wants them to run.
 ROUNDING, ROUNDING_ON_REQUEST = (0.04, 1.0), (0.5, 40.0)
 # The full presolve begins no further step after this long, since the LP and its dives need the time more.
@@ -175,7 +193,7 @@ CORE_LOSS = 0.015
 # It hands over to simplex where that should need this long, or the second where fixing has ceased to shrink the LP.
 CORE_UNITS, STALLED_CORE_UNITS = 0.045, 1.0
 # The sub-MIP on the guide's fractional columns: its largest size, its units in all, and those after a better point.
-FRACTIONAL_NONZEROS, FRACTIONAL_UNITS, FRACTIONAL_PATIENCE = 40_000, 5.0, 2.0
+FRACTIONAL_NONZEROS, FRACTIONAL_UNITS, FRACTIONAL_PATIENCE = 40_000, 4.0, 2.0
 # After this many better points in one turn, the conflict dive asks for larger gains.
 STEPS_BEFORE_LEAPS = 3
 # A heuristic keeps its own point unless the verified one is worse by more than this share.

@@ -156,16 +156,14 @@ class Worker:
             self.follow(tuning.TO_THE_GUIDE)
 
     def follow(self, opening: Iterable[tuning.Step]) -> None:
-        workspace, history = self.workspace, self.incumbent.history
+        history = self.incumbent.history
         if history and history[0].found_by == "start" and self.incumbent.point is not None:
             self.relaxation.start = self.presolved.project(self.incumbent.point)
         conditions = {
             "always": lambda: True,
             "seeking": lambda: self.incumbent.point is None,
             "improving": lambda: self.incumbent.point is not None,
-            "far": lambda: (
-                not workspace.objective - self.relaxation.objective < tuning.FAR_GAP * abs(workspace.objective)
-            ),
+            "far": self.relaxation.is_far,
         }
         for name, units, when in opening:
             if name in self._tasks and not self.is_exhausted:

@@ -71,5 +71,11 @@ def test_the_flags_know_every_task():
     named = {name for names in tuning.STAGES.values() for name in names}
     assert named - {"bound"} == set(Search(knapsack()).names()) - set(tuning.FAMILIES)
     steps = (*tuning.TO_THE_FIRST_POINT, *tuning.TO_THE_GUIDE, *tuning.FROM_THE_GUIDE, *tuning.LATER_OPENING)
-    used = {*tuning.TURNS, *tuning.INNER, *(step.name for step in steps), *itertools.chain(*tuning.EMPHASES)}
+    used = {
+        *tuning.TURNS,
+        *tuning.ON_THE_WHOLE.tasks,
+        *tuning.IN_A_PART.tasks,
+        *(step.name for step in steps),
+        *itertools.chain(*tuning.EMPHASES),
+    }
     assert used <= named | set(tuning.FAMILIES)

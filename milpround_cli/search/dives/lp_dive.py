@@ -32,14 +32,14 @@ class LpDives:
 
     def run(self, budget: Budget, *, may_overrun: bool = False) -> None:
         """Dive as far as the budget allows; propagation finishes from the last LP point."""
-        workspace = self._workspace
+        workspace, seconds = self._workspace, budget.left()
         diver, rule = workspace.strict_diver(), _RULES[self._turn % len(_RULES)]
         descend = self._with_simplex if self._relaxation.status == "optimal" else self._with_first_order
         guide = descend(diver, rule, budget.part(0.85))
         workspace.is_exhausted |= diver.is_empty
         self._turn += 1
         if guide is not None and not diver.is_empty and not workspace.clock.is_over():
-            rest = workspace.clock.budget(0.12) if may_overrun else budget
+            rest = Budget(budget.clock, budget.clock.now() + 0.3 * seconds) if may_overrun else budget
             self._dives.follow(guided_plan(workspace, guide, self._turn % 2), rest)
 
     def _box(self, diver: Diver) -> tuple[Floats, Floats]:

@@ -1,7 +1,8 @@
 """The dual bound, from the guide's multipliers.
 
-Presolve moves rows into bounds and into other rows, and their multipliers do not come back. So where the bound falls
-short of the guide's objective, the first-order method goes on from there on the model as it is stated.
+Presolve tightens rows and moves them into bounds, and their multipliers do not come back. So where the bound falls
+short of the guide's objective, the first-order method goes on from there on the model as it is stated, and if
+that does not converge, simplex does.
 """
 
 import math
@@ -17,6 +18,7 @@ from milpround_cli.search import tuning
 from milpround_cli.search.guides.relaxation import Guide, Relaxation
 from milpround_cli.search.schedule.clock import Budget, Clock
 from milpround_cli.search.schedule.scheduler import Claim
+from milpround_cli.search.simplex import Simplex
 from milpround_cli.transform.presolve import Presolved
 from milpround_cli.transform.presolvers.propagation import is_huge
 
@@ -38,7 +40,7 @@ class Bounding:
         self._bound, self._is_in_charge = ModelBound(tolerant, clock.deadline), is_in_charge
         self._used: Guide | None = None
         self._start: Guide | None = None  # of the first-order method
-        self._seconds = 0.0
+        self._seconds = self._simplex_seconds = 0.0
         self._hope = math.inf  # the objective of the model's own relaxation, as far as it is known
 
     @cached_property
@@ -46,6 +48,10 @@ class Bounding:
         from milpround_cli.search.guides.first_order import FirstOrder
 
         return FirstOrder(self._bound.problem, self._clock)
+
+    @cached_property
+    def _simplex(self) -> Simplex:
+        return Simplex(self._bound.problem, {"presolve": "off"})
 
     def is_ready(self) -> bool:
         return self._relaxation.guide is not None and (self._is_new() or self._is_due())
@@ -68,19 +74,41 @@ class Bounding:
         hope = min(self._hope, self._relaxation.objective, self._incumbent.objective)
         return hope > -math.inf and hope - self._incumbent.bound > tuning.BOUND_SHORTFALL * abs(hope) + 1e-6
 
+    def _needs_simplex(self) -> bool:
+        """The first-order method does not converge, and simplex is not busy with the presolved problem."""
+        has_failed = (
+            self._seconds > tuning.BOUND_PATIENCE * self._clock.total / 2
+            and self._solver.residual > tuning.GOOD_GUIDE_ERROR
+        )
+        is_free = self._relaxation.status == "optimal" or not self._relaxation.is_far()
+        return has_failed and is_free and self._simplex_seconds < tuning.SIMPLEX_PATIENCE * self._clock.total
+
     def claim(self) -> Claim:
         if self._is_new():
             return Claim(tuning.BOUND_SHARES[0])
+        if self._needs_simplex():
+            return Claim(tuning.BOUND_SIMPLEX_SHARE, 0.1 * self._clock.unit())
         is_fresh = self._seconds < tuning.BOUND_PATIENCE * self._clock.total
         return Claim(tuning.BOUND_SHARES[not is_fresh], 0.05 * self._clock.unit() + 0.2 * self._seconds)
 
     def run(self, budget: Budget) -> None:
-        guide, start, presolved = self._relaxation.guide, self._clock.now(), self._presolved
+        guide, start = self._relaxation.guide, self._clock.now()
         assert guide is not None
         if self._is_new():
             self._used, self._start = guide, None
-            return self._raise_bound(presolved.restore_multipliers(guide.multipliers))
-        solver = self._solver
+            self._raise_bound(self._presolved.restore_multipliers(guide.multipliers))
+        elif self._needs_simplex():
+            outcome = self._simplex.run(budget)
+            self._simplex_seconds += self._clock.now() - start
+            if outcome.status == "optimal" and outcome.multipliers is not None:
+                self._raise_bound(outcome.multipliers)
+            self._hope = self._hope if outcome.status == "stopped" else -math.inf
+        else:
+            self._run_first_order(guide, budget)
+            self._seconds += self._clock.now() - start
+
+    def _run_first_order(self, guide: Guide, budget: Budget) -> None:
+        presolved, solver = self._presolved, self._solver
         if self._start is None:
             self._start, self._hope = guide, math.inf
             solver.start_from(presolved.restore(guide.point), presolved.restore_multipliers(guide.multipliers))
@@ -90,7 +118,6 @@ class Bounding:
             self._hope = -math.inf
         elif solver.residual < 0.02:
             self._hope = solver.problem.objective(solver.point)
-        self._seconds += self._clock.now() - start
 
     def _raise_bound(self, multipliers: Floats) -> None:
         self._incumbent.raise_bound(self._bound.from_multipliers(multipliers, self._clock.budget(0.3).deadline()))

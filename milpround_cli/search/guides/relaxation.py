@@ -83,6 +83,11 @@ class Relaxation:
             columns = int(np.count_nonzero((self.guide.point > problem.lower) & (self.guide.point < problem.upper)))
         return simplex_seconds(problem, min(problem.row_count, columns)) / unit
 
+    def is_far(self) -> bool:
+        """Whether the guide promises much more than the best point has."""
+        objective = self._workspace.objective
+        return not objective - self.objective < tuning.FAR_GAP * abs(objective)
+
     def is_open(self) -> bool:
         return self.status == "stopped" and self._error > 0
 
@@ -121,7 +126,7 @@ class Relaxation:
             return Claim(tuning.MOST_CLAIMED)
         patience = tuning.SIMPLEX_PATIENCE * max(clock.total, 10.0)
         is_in_reach = max(self.simplex_seconds, self._expected_units() * clock.unit()) < patience
-        is_needed = self._error > tuning.GOOD_GUIDE_ERROR
+        is_needed = self._error > tuning.GOOD_GUIDE_ERROR and self.is_far()
         share = tuning.SIMPLEX_SHARES[is_needed] if is_in_reach else 0.0
         return Claim(share, 0.2 * clock.unit())
 

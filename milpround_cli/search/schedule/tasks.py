@@ -17,9 +17,9 @@ from milpround_cli.search.local.annealing import Annealing
 from milpround_cli.search.local.local_search import LocalSearch
 from milpround_cli.search.neighbourhoods import rules
 from milpround_cli.search.neighbourhoods.fractional import FractionalPolish
-from milpround_cli.search.neighbourhoods.large_neighbourhood_search import Family, NeighbourhoodSearch
+from milpround_cli.search.neighbourhoods.large_neighbourhood_search import Family, NeighbourhoodSearch, SubSolver
 from milpround_cli.search.neighbourhoods.subsolvers import solve_by_conflicts, solve_by_dives, solve_by_highs
-from milpround_cli.search.recursion import ElasticSearch, Restart
+from milpround_cli.search.recursion import ElasticSearch, Restart, solve_by_search
 from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.schedule.scheduler import Claim, Scheduler, Task
 from milpround_cli.search.workspace import Workspace
@@ -69,13 +69,14 @@ def all_tasks(
         is_slow = lp.status == "stopped" or lp.simplex_seconds > 0.3 * workspace.clock.unit()
         return is_slow and is_guided() and not workspace.is_huge
 
-    def search_of(inner: Workspace) -> Scheduler:
+    def search_of(inner: Workspace, plan: tuning.Inner = tuning.ON_THE_WHOLE) -> Scheduler:
         own = all_tasks(inner, Relaxation(inner), None, lambda *_: nullcontext(), replace(options, only=()))
-        turns = {name: tuning.TURNS[name] for name in tuning.INNER if name in own}
-        shorter = {name: turn._replace(units=tuning.INNER_TURN * turn.units) for name, turn in turns.items()}
-        members = [replace(own[name], turn=turn) for name, turn in shorter.items()]
+        turns = {name: tuning.TURNS[name] for name in plan.tasks if name in own}
+        members = [
+            replace(own[name], turn=turn._replace(units=plan.brevity * turn.units)) for name, turn in turns.items()
+        ]
         scheduler = Scheduler(inner.clock, members, lambda: inner.objective)
-        for name, units, _ in tuning.INNER_OPENING:
+        for name, units, _ in plan.opening:
             if name in own:
                 scheduler.run_once(own[name], units, lambda: inner.point is not None)
         return scheduler
@@ -112,12 +113,14 @@ def all_tasks(
     add("restart", restart.run, restart.is_ready)
     fractional = FractionalPolish(workspace)
     add("fractional_polish", fractional.run, lambda: has_slow_lp() and fractional.is_ready())
-    for ending, solver in (
-        ("tree", None),
-        ("conflicts", solve_by_conflicts),
-        ("dive", solve_by_dives),
-        ("polish", solve_by_highs),
-    ):
+    solvers: dict[str, SubSolver | None] = {
+        "tree": None,
+        "conflicts": solve_by_conflicts,
+        "dive": solve_by_dives,
+        "search": partial(solve_by_search, partial(search_of, plan=tuning.IN_A_PART)),
+        "polish": solve_by_highs,
+    }
+    for ending, solver in solvers.items():
         family, names = Family(workspace, solver), {f"{kind}_{ending}": kind for kind in tuning.FAMILIES[ending]}
         for name, kind in names.items():
             search = NeighbourhoodSearch(family, getattr(rules, kind))

@@ -5,12 +5,33 @@ from dataclasses import replace
 import numpy as np
 
 from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Floats, Indices
 
 # Coefficients that differ only in these last bits count as equal.
 _BLURRED_BITS = np.uint64(8)
 
 
-def merge_parallel_rows(problem: Problem) -> Problem | None:
+class MergedRows:
+    """A multiplier goes back to the row that gave the side. `givers` has those of the lower and the upper sides."""
+
+    def __init__(self, merged: Problem, givers: Indices, ratios: Floats) -> None:
+        self._problem, self._givers, self._ratios = merged, givers, ratios
+
+    def transformed(self) -> Problem:
+        return self._problem
+
+    def project(self, point: Floats) -> Floats:
+        return point
+
+    def restore(self, point: Floats) -> Floats:
+        return point
+
+    def restore_multipliers(self, multipliers: Floats) -> Floats:
+        givers = np.where(multipliers > 0, self._givers[1], self._givers[0])
+        return np.bincount(givers, multipliers * self._ratios[givers], len(multipliers)).astype(np.float64)
+
+
+def merge_parallel_rows(problem: Problem) -> Problem | MergedRows | None:
     by_row = problem.matrix.by_row
     rows = np.flatnonzero(by_row.lengths() > 0)
     if len(rows) < 2:
@@ -22,13 +43,19 @@ def merge_parallel_rows(problem: Problem) -> Problem | None:
     _, leaders, groups = np.unique(hashes, return_index=True, return_inverse=True)
     if len(leaders) == len(rows):
         return problem
-    ends = np.array([problem.row_lower[rows], problem.row_upper[rows]]) * (firsts[leaders][groups] / firsts)
+    ratios, kept = np.ones(problem.row_count), rows[leaders][groups]
+    ratios[rows] = firsts[leaders][groups] / firsts
+    ends = np.sort(np.array([problem.row_lower[rows], problem.row_upper[rows]]) * ratios[rows], axis=0)
     row_lower, row_upper = np.full(problem.row_count, -np.inf), np.full(problem.row_count, np.inf)
-    np.maximum.at(row_lower, rows[leaders][groups], ends.min(axis=0))
-    np.minimum.at(row_upper, rows[leaders][groups], ends.max(axis=0))
+    np.maximum.at(row_lower, kept, ends[0])
+    np.minimum.at(row_upper, kept, ends[1])
     if np.any(row_lower > row_upper + 1e-7):
         return None
-    return replace(problem, row_lower=np.minimum(row_lower, row_upper), row_upper=row_upper)
+    givers = np.tile(np.arange(problem.row_count, dtype=np.int32), (2, 1))
+    for side, tightest in enumerate((row_lower, row_upper)):
+        is_giver = ends[side] == tightest[kept]
+        givers[side, kept[is_giver]] = rows[is_giver]
+    return MergedRows(replace(problem, row_lower=np.minimum(row_lower, row_upper), row_upper=row_upper), givers, ratios)
 
 
 def _scrambled(codes: np.ndarray) -> np.ndarray:

@@ -1,6 +1,10 @@
+import pytest
 from presolving import applied, assert_keeps_the_optimum
-from support import INFINITY, make_model
+from support import INFINITY, highs_optimum, make_model
 
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.lp.highs import solve_lp
+from milpround_cli.proof.dual_bound import dual_bound
 from milpround_cli.transform.presolvers.parallel_rows import merge_parallel_rows
 
 
@@ -16,3 +20,11 @@ def test_sides_that_cross_leave_no_point():
 
 def test_the_optimum_stays():
     assert_keeps_the_optimum(merge_parallel_rows)
+
+
+@pytest.mark.parametrize("cost", [[1, 1], [-1, -1]])
+def test_a_multiplier_returns_to_the_row_that_gave_the_side(cost):
+    model = make_model(cost, [[1, 2], [-3, -6], [2, 4]], row_upper=[8, -6, 12], upper=9, integer=False)
+    presolved = applied(merge_parallel_rows, model)
+    multipliers = presolved.restore_multipliers(solve_lp(presolved.problem, Deadline()).multipliers)
+    assert dual_bound(model.problem, multipliers) == pytest.approx(highs_optimum(model.problem))
