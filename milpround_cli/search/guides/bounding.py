@@ -100,7 +100,8 @@ class Bounding:
         elif self._needs_simplex():
             outcome = self._simplex.run(budget)
             self._simplex_seconds += self._clock.now() - start
-            if outcome.status == "optimal" and outcome.multipliers is not None:
+            # The dual simplex method has a bound at each step.
+            if outcome.multipliers is not None:
                 self._raise_bound(outcome.multipliers)
             self._hope = self._hope if outcome.status == "stopped" else -math.inf
         else:
