@@ -45,6 +45,9 @@ class Provers:
             Task(self._run_highs, self._is_highs_ready, claim=self._highs_claim),
         ]
 
+        for task in self.tasks:
+            task.earned_until = clock.now()
+
     def highs_alone(self) -> Task:
         self.ours.is_ready = False
         return Task(self._run_highs, self._is_highs_ready, claim=lambda: Claim(_OWN_SHARE))
@@ -66,7 +69,7 @@ class Provers:
         """With all of the time."""
         Scheduler(self._clock, self.tasks, lambda: self._incumbent.objective).run_until(is_done)
         for task in self.tasks:
-            task.credit = 0.0
+            task.credit, task.earned_until = 0.0, self._clock.now()
 
     def close(self) -> None:
         if self._highs is not None:
@@ -125,8 +128,7 @@ class Provers:
     def _refuting_share(self) -> float:
         if self._incumbent.point is not None:
             return 0.0
-        is_branching = self._highs is not None and self._highs.is_branching
-        return self._share.to_refute(self._highs_trend.seconds, self._clock.now(), is_branching)
+        return self._share.to_refute(self._highs_trend.seconds, self._clock.now())
 
     def _joint_share(self) -> float:
         clock, incumbent = self._clock, self._incumbent

@@ -13,8 +13,6 @@ _CLOSING, _STALLED = 0.88, 0.02
 _SEEKING, _SEEKING_LATER, _SEEKING_GRACE = 0.8, 0.15, 0.07
 # With no point after the first share of the run, HiGHS is asked. From the second it leads, until it has had the third.
 _DOUBT, _STRONG_DOUBT, _REFUTING = 0.15, 0.42, 0.56
-# It leads only once it branches: on a feasible model that is hard, it seldom leaves its root in time.
-_IN_ITS_ROOT = 0.3
 _DOUBTED_NONZEROS_PER_SECOND, _REFUTED_NONZEROS_PER_SECOND = 100_000, 25_000
 # Where only a first point is wanted, the search has the start to itself: this long on a small model, and at most.
 _LEAST_HEAD_START_SECONDS, _MOST_HEAD_START_SECONDS = 0.05, 0.4
@@ -65,15 +63,13 @@ class Share:
         freshness = min(1.0, _SEEKING_GRACE * self._total / max(spent, 1e-9))
         return self._size_factor * max(_SEEKING_LATER, _SEEKING * freshness**1.5)
 
-    def to_refute(self, spent: float, elapsed: float, is_branching: bool) -> float:
+    def to_refute(self, spent: float, elapsed: float) -> float:
         """HiGHS's own share without a point, however hard the LP is. By then most feasible models have had one."""
         nonzeros = self._nonzeros / self._total
         if elapsed < _DOUBT * self._total or nonzeros > _DOUBTED_NONZEROS_PER_SECOND:
             return 0.0
         is_time = elapsed > _STRONG_DOUBT * self._total and nonzeros <= _REFUTED_NONZEROS_PER_SECOND
-        if not is_time or spent > _REFUTING * self._total:
-            return _SEEKING_LATER
-        return _CLOSING if is_branching else _IN_ITS_ROOT
+        return _CLOSING if is_time and spent < _REFUTING * self._total else _SEEKING_LATER
 
     def in_a_hard_lp(self) -> float:
         return self._size_factor * _STALLED / 2

@@ -29,6 +29,7 @@ class Task:
     favour: float = 1.0
     served: float = 0.0  # a heuristic's time so far, over its share
     credit: float = 0.0  # the seconds that a claim has earned and not used
+    earned_until: float | None = None  # it may have begun to earn under another scheduler
 
 
 class Scheduler:
@@ -46,8 +47,8 @@ class Scheduler:
     ) -> None:
         self._clock, self._objective, self._take_in = clock, objective, take_in
         self._tasks = list(tasks)
+        self._claimants = [task for task in self._tasks if task.claim is not None]
         self._recent_gain = self._recent_seconds = self._level = 0.0
-        self._seen = clock.now()
 
     def run_until(self, is_done: Callable[[], bool]) -> None:
         """Where no heuristic is ready, the claims have all of the time."""
@@ -92,16 +93,17 @@ class Scheduler:
             self._pay(task, task.credit / (1 - claims[task].share))
 
     def _claims(self) -> dict[Task, Claim]:
-        claims = {task: task.claim() for task in self._tasks if task.claim is not None and task.is_ready()}
+        claims = {task: task.claim() for task in self._claimants if task.claim and task.is_ready()}
         scale = max(1.0, sum(claim.share for claim in claims.values()) / tuning.MOST_CLAIMED)
         return {task: claim._replace(share=claim.share / scale) for task, claim in claims.items()}
 
     def _earn(self, is_alone: bool = False) -> dict[Task, Claim]:
         claims, now = self._claims(), self._clock.now()
         total = sum(claim.share for claim in claims.values()) if is_alone else 1.0
-        for task, claim in claims.items():
-            task.credit += (now - self._seen) * (claim.share / total if total else 1 / len(claims))
-        self._seen = now
+        for task in self._claimants:
+            if task in claims and task.earned_until is not None:
+                task.credit += (now - task.earned_until) * (claims[task].share / total if total else 1 / len(claims))
+            task.earned_until = now
         return claims
 
     def _pay(self, task: Task, seconds: float, is_alone: bool = False) -> None:
