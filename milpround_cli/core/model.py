@@ -41,6 +41,11 @@ class Problem:
     def objective(self, point: Floats) -> float:
         return float(self.cost @ point) + self.constant
 
+    def worst_miss(self, point: Floats) -> float:
+        """Of any row, in plain floats."""
+        activity = self.matrix.times(point)
+        return float(np.maximum(self.row_lower - activity, activity - self.row_upper).max(initial=0.0))
+
     def rounded(self, point: Floats) -> Floats:
         # Adding zero turns -0.0 into 0.0.
         return np.where(self.is_integer, np.rint(point), point) + 0.0

@@ -1,12 +1,10 @@
-"""A part or a variant of the problem, with a workspace of its own that hands its points on."""
+"""A part of the problem, with a workspace of its own that hands its points on."""
 
 import numpy as np
 
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats
-from milpround_cli.search.tuning import UNUSED_SLACK
 from milpround_cli.search.workspace import Workspace
-from milpround_cli.transform.elastic import Elastic
 from milpround_cli.transform.presolve import presolve
 
 
@@ -30,23 +28,3 @@ def subproblem(workspace: Workspace, problem: Problem) -> Workspace | None:
         part.offer(np.zeros(0))
         return None
     return part
-
-
-def elastic_subproblem(workspace: Workspace, point: Floats) -> Workspace | None:
-    """The problem in which `point` is feasible, and only its slacks have a cost. None if it needs none."""
-    elastic = Elastic(workspace.problem, point)
-    if len(elastic.slacks) == 0:
-        workspace.offer(point)
-        return None
-
-    def deliver(point: Floats) -> bool:
-        if not np.any(point[elastic.slacks] > UNUSED_SLACK):
-            workspace.offer(elastic.restore(point))
-        return True
-
-    inner = Workspace(elastic.transformed(), deliver, workspace.clock, int(workspace.random.integers(2**30)))
-    if workspace.guide is not None and workspace.reduced_costs is not None:
-        padding = (0, len(elastic.slacks))
-        inner.guide, inner.reduced_costs = np.pad(workspace.guide, padding), np.pad(workspace.reduced_costs, padding)
-    inner.adopt(elastic.project(point))
-    return inner

@@ -14,24 +14,19 @@ class Turn(NamedTuple):
 
 
 class Step(NamedTuple):
-    """A turn of the opening, for a task that is ready. "far" means no point, or one far from the guide's objective."""
+    """A turn of the opening, for a task that is ready.
+
+    "far" means no point, or one far from the guide's objective. "mixed" also asks that most columns are continuous.
+    """
 
     name: str
     units: float
-    when: Literal["always", "seeking", "improving", "far"] = "always"
-
-
-class Inner(NamedTuple):
-    """A search within the search."""
-
-    opening: tuple[Step, ...]
-    tasks: tuple[str, ...]
-    brevity: float  # the length of its turns beside the usual ones
+    when: Literal["always", "seeking", "improving", "far", "mixed"] = "always"
 
 
 # Each family of neighbourhoods, by the ending of its names. The slower its solver, the fewer kinds earn their time.
 _KINDS = ("rins", "release_any", "nearby", "crossover", "blocks", "window", "release_nearby", "periods", "scattered")
-FAMILIES = {"tree": _KINDS, "conflicts": _KINDS[1:], "search": _KINDS[:6], "dive": _KINDS[:3], "polish": _KINDS[:5]}
+FAMILIES = {"tree": _KINDS, "conflicts": _KINDS[1:], "search": _KINDS[:4], "dive": _KINDS[:1], "polish": _KINDS[:4]}
 _MEMBERS = {ending: tuple(f"{kind}_{ending}" for kind in kinds) for ending, kinds in FAMILIES.items()}
 # The names in a report: the tasks of each stage.
 STAGES = {
@@ -41,9 +36,8 @@ STAGES = {
     "dive": ("blind_dive", "guided_dive", "conflict_dive", "row_dive", "lp_dive", "core_dive", "balanced_rounding"),
     "local_search": ("ejection_chains", "restarted_chains", "annealing"),
     "completion": ("completion",),
-    "neighbourhood_dive": (*_MEMBERS["tree"], *_MEMBERS["conflicts"], *_MEMBERS["dive"]),
+    "neighbourhood_dive": (*_MEMBERS["tree"], *_MEMBERS["conflicts"], *_MEMBERS["dive"], *_MEMBERS["search"]),
     "polish": (*_MEMBERS["polish"], "fractional_polish"),
-    "recursion": (*_MEMBERS["search"], "elastic_search", "restart"),
     "proof": (),
     "highs": (),
 }
@@ -70,11 +64,13 @@ FROM_THE_GUIDE = (
     Step("guided_dive", 0.15),
     Step("annealing", 0.1, "improving"),
     Step("fractional_polish", 0.6, "improving"),
-    Step("row_dive", 0.2, "seeking"),
-    Step("conflict_dive", 0.2, "seeking"),
-    Step("row_dive", 0.1, "far"),
+    Step("row_dive", 0.15, "far"),
+    Step("conflict_dive", 0.25, "seeking"),
+    Step("row_dive", 0.3, "seeking"),
     Step("lp_dive", 0.35, "far"),
-    Step("core_dive", 1.5, "far"),
+    Step("conflict_dive", 0.25, "seeking"),
+    Step("core_dive", 1.5, "seeking"),
+    Step("core_dive", 2.0, "mixed"),
 )
 # Where simplex ends later, its vertex is what the time was spent for.
 FROM_A_LATE_VERTEX = (Step("lp_dive", 0.7, "far"), Step("guided_dive", 0.1, "far"))
@@ -88,51 +84,36 @@ TURNS = {
     # These two give most first points on hard models, and need long turns to reach a leaf.
     "lp_dive": Turn(units=0.6, seeking=2, improving=0.2),
     "core_dive": Turn(units=2.0, seeking=1.5, improving=0.7),
-    "conflict_dive": Turn(units=0.2, seeking=7, improving=1.8),
+    "conflict_dive": Turn(units=0.2, seeking=7, improving=1.3),
     "row_dive": Turn(units=0.2, seeking=3, improving=0.08),
     "guided_dive": Turn(units=0.2, seeking=3, improving=0.5),
     "balanced_rounding": Turn(units=0.2, seeking=0.7, improving=0.2),
     "blind_dive": Turn(units=0.15, seeking=1, improving=0.1),
-    "elastic_search": Turn(units=0.4, seeking=7, improving=0),
-    "ejection_chains": Turn(units=0.1, seeking=1.5, improving=1.2),
+    "ejection_chains": Turn(units=0.1, seeking=1.5, improving=0.8),
     "restarted_chains": Turn(units=0.15, seeking=1.5, improving=0.3),
     # It crosses plateaus, where the other local searches ask for a gain at each step.
     "annealing": Turn(units=0.15, seeking=0, improving=2.5),
     # Neighbourhoods find most last points. The larger ones reach the continuous columns that the tree must fix.
-    "tree": Turn(units=0.07, seeking=0, improving=6),
-    "conflicts": Turn(units=0.06, seeking=0, improving=2.5),
-    "search": Turn(units=0.35, seeking=0, improving=3),
-    "dive": Turn(units=0.2, seeking=0, improving=1.3),
-    "polish": Turn(units=0.4, seeking=0, improving=1.8),
-    # It is ready only where all the others have failed for a while.
-    "restart": Turn(units=0.3, seeking=0, improving=2, least_favour=0.7),
+    "tree": Turn(units=0.07, seeking=0, improving=8),
+    "conflicts": Turn(units=0.06, seeking=0, improving=4.5),
+    "search": Turn(units=0.35, seeking=0, improving=1.5),
+    "dive": Turn(units=0.2, seeking=0, improving=0.8),
+    "polish": Turn(units=0.4, seeking=0, improving=1.2),
 }
-ON_THE_WHOLE = Inner(
-    (Step("completion", 0.1), Step("quick_simplex", 0.1), Step("guided_dive", 0.05)),
-    (
-        "completion",
-        "conflict_dive",
-        "guided_dive",
-        "ejection_chains",
-        "annealing",
-        "tree",
-        "conflicts",
-        "dive",
-        "polish",
-    ),
-    brevity=0.6,
-)
-IN_A_PART = Inner(
-    (Step("quick_simplex", 0.08), Step("lp_dive", 0.04)), ("completion", "annealing", "tree", "conflicts"), brevity=0.35
-)
+# The search within a neighbourhood.
+OPENING_IN_A_PART = (Step("quick_simplex", 0.08), Step("lp_dive", 0.04))
+TURNS_IN_A_PART = {
+    name: TURNS[name]._replace(units=0.35 * TURNS[name].units)
+    for name in ("completion", "annealing", "tree", "conflicts")
+}
 # A part is left after this share of its turn without a gain.
 PART_PATIENCE = 0.3
 # Further workers take these in turn, and multiply those shares. Each can seek and improve a point.
 EMPHASES = (
-    ("tree", "search", "dive", "polish", "elastic_search"),
+    ("tree", "search", "dive", "polish", "row_dive"),
     ("annealing", "ejection_chains", "restarted_chains"),
     ("conflicts", "conflict_dive", "tree"),
-    ("guided_dive", "balanced_rounding", "lp_dive", "core_dive", "row_dive", "restart"),
+    ("guided_dive", "balanced_rounding", "lp_dive", "core_dive", "row_dive"),
 )
 EMPHASIS = 2.5
 # These workers take on simplex with the bound, and HiGHS's branch-and-cut.
@@ -168,8 +149,6 @@ EARNED_IN_ADVANCE = 0.4
 PATIENCE_WITHOUT_POINT, LEAST_SECONDS_WITHOUT_POINT = 5, 5.0
 # And where no heuristic has a move left, the provers get this many times that work.
 PATIENCE_OF_PROVERS = 3
-# The search has stalled after this long without a gain, and an inner search ends after the second.
-STALLED_UNITS, INNER_PATIENCE = 3.0, 0.6
 # After this many turns without a better point, a local search's weights have drifted too far to be of use.
 PATIENCE_OF_WEIGHTS = 6
 # A turn of annealing cools from one of these to 0. It takes the next after each turn without a better point.
@@ -200,8 +179,8 @@ STEPS_BEFORE_LEAPS = 3
 LARGEST_LOSS = 1e-4
 # A point is far from the guide if the guide is better by this share.
 FAR_GAP = 0.08
-# A slack this small is within the verifier's tolerance.
-UNUSED_SLACK = 1e-7
+# A row that is missed by this little will pass the verifier.
+HARMLESS_MISS = 5e-7
 # Feasibility polishing: its units, the ticks with the objective, and the ticks between two looks at the rows.
 POLISHING_UNITS, TICKS_BEFORE_POLISHING, POLISHING_TICKS = 5.0, 300, 190
 # One column may spoil this share of the objective in it. With a larger residual the LP is probably infeasible.

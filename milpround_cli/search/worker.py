@@ -164,6 +164,7 @@ class Worker:
             "seeking": lambda: self.incumbent.point is None,
             "improving": lambda: self.incumbent.point is not None,
             "far": self.relaxation.is_far,
+            "mixed": lambda: self.relaxation.is_far() and self.workspace.is_mostly_continuous,
         }
         for name, units, when in opening:
             if name in self._tasks and not self.is_exhausted:

@@ -9,7 +9,6 @@ import numpy as np
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats, Indices
 from milpround_cli.propagation._diver import Diver
-from milpround_cli.search import tuning
 from milpround_cli.search.completion import Completion
 from milpround_cli.search.objective import objective_step
 from milpround_cli.search.pool import Pool
@@ -30,6 +29,7 @@ class Workspace:
         self.seed = seed
         self.integers: Indices = np.flatnonzero(problem.is_integer).astype(np.int32)
         self.has_continuous = len(self.integers) < problem.column_count
+        self.is_mostly_continuous = 2 * len(self.integers) < problem.column_count
         self.is_huge = is_huge(problem.matrix)
         self.point: Floats | None = None
         self.objective = math.inf
@@ -38,7 +38,6 @@ class Workspace:
         self.inner_guide: Floats | None = None  # the first-order point that a vertex has replaced: it favours no tie
         self.multipliers: Floats | None = None
         self.reduced_costs: Floats | None = None
-        self.gained_at = clock.now()
         self.near_miss: Floats | None = None  # where the last local search has ended
         self.is_exhausted = False  # within floating point, nothing better is left
         self.is_solved_by_highs = False
@@ -117,8 +116,6 @@ class Workspace:
     def adopt(self, point: Floats) -> None:
         """Take a feasible point from elsewhere, if it is better."""
         if (objective := self.problem.objective(point)) < self.objective:
-            if objective < self.objective - tuning.LEAST_GAIN * abs(objective):
-                self.gained_at = self.clock.now()
             self.point, self.objective, self.is_completed = point, objective, False
 
     def drift_to(self, point: Floats) -> None:

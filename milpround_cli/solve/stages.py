@@ -65,17 +65,17 @@ def _search(
     tolerant: Tolerant, incumbent: Incumbent, clock: Clock, provers: "Provers", start: Floats | None
 ) -> SolveResult:
     from milpround_cli.search.worker import Worker
-    from milpround_cli.solve.team import Team
+    from milpround_cli.solve.workers import further_workers, hand_out
 
     worker = Worker(tolerant, incumbent, clock, provers.tasks)
-    with Team(worker).running() as team:
+    with further_workers(worker) as team:
         if start is not None:
             worker.repair_start(start)
         if not worker.presolve(incumbent.model.problem) and incumbent.point is None:
             provers.run_for(clock.unit())
         worker.follow(tuning.TO_THE_FIRST_POINT)
         worker.strengthen()
-        team.hand_out()
+        hand_out(worker, team)
         rounding = _guaranteed_rounding(incumbent, clock)
         worker.follow(tuning.TO_THE_GUIDE)
         if worker.relaxation.status == "unbounded" and provers.ours.seek_ray():

@@ -15,9 +15,9 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.options import SolveOptions
 from milpround_cli.experiments import generators as generate
 from milpround_cli.search.worker import Worker
-from milpround_cli.solve import team
 from milpround_cli.solve.stages import solve
 from milpround_cli.transform.presolvers import propagation
+from milpround_cli.transport import team
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it looks for the workers in /proc")
 HARD = covering(400, 900)

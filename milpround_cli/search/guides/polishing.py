@@ -14,7 +14,6 @@ from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats
 from milpround_cli.search import tuning
 from milpround_cli.search.schedule.clock import Budget
-from milpround_cli.transform.elastic import violations
 
 if TYPE_CHECKING:
     from milpround_cli.search.guides.first_order import FirstOrder
@@ -35,8 +34,8 @@ def polished_point(solver: FirstOrder, problem: Problem, budget: Budget) -> Floa
     worst = np.inf
     while budget.is_open():
         solver.run(budget, 0.0, tuning.POLISHING_TICKS)
-        before, worst = worst, np.abs(violations(problem, solver.point)).max(initial=0.0)
-        if worst == 0:
+        before, worst = worst, problem.worst_miss(solver.point)
+        if worst <= tuning.HARMLESS_MISS:
             return solver.point
         if worst > 0.7 * before:
             # The narrow bounds may have left no point.

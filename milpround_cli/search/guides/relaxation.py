@@ -101,9 +101,8 @@ class Relaxation:
     def is_rough(self) -> bool:
         if not self.is_settled or ("first_order" in vars(self) and self.first_order.is_final):
             return False
-        return (
-            self._has_run_first_order and self.is_open() and self._error > (1e-6 if self._workspace.is_huge else 1e-4)
-        )
+        is_open = self._has_run_first_order and self.is_open()
+        return is_open and self._error > (1e-6 if self._workspace.is_huge else 1e-4)
 
     def first_order_claim(self) -> Claim:
         is_poor = self._error > tuning.GOOD_GUIDE_ERROR
@@ -111,13 +110,8 @@ class Relaxation:
         return Claim(share, 0.15 * self._workspace.clock.unit())
 
     def wants_simplex(self) -> bool:
-        return (
-            self.is_settled
-            and self.guide is not None
-            and self.is_open()
-            and not self._workspace.is_huge
-            and self._is_in_charge()
-        )
+        is_due = self.is_settled and self.guide is not None and self.is_open()
+        return is_due and not self._workspace.is_huge and self._is_in_charge()
 
     def simplex_claim(self) -> Claim:
         """Much, where the first-order method has given no good guide and simplex may end in time."""

@@ -18,7 +18,6 @@ from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.subproblem import subproblem
 from milpround_cli.search.workspace import Workspace
 from milpround_cli.submip.small import SmallMips
-from milpround_cli.transform.elastic import violations
 
 # Searches a part for points under its cutoff, and answers whether nothing better is left there.
 SubSolver = Callable[[Workspace, Budget], bool]
@@ -74,7 +73,7 @@ class NeighbourhoodSearch:
             work = growth * (tuning.TREE_WORK + tuning.TREE_WORK_PER_NONZERO * min(problem.matrix.nonzeros, 1_000_000))
             answer = family.small_mips.solve(self._part(point, budget), point, cutoff, gain, work)
             workspace.clock.charge(2 * answer.work + 500_000)
-            if answer.point is not None and not violations(problem, answer.point).any():
+            if answer.point is not None and problem.worst_miss(answer.point) <= tuning.HARMLESS_MISS:
                 point = answer.point
             self._resize(answer.is_solved, 1 - answer.work / work, _gain(before, problem.objective(point)))
         if not workspace.offer(point):

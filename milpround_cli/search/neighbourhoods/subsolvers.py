@@ -1,13 +1,16 @@
-"""The two solvers of a neighbourhood: our own dives, and HiGHS's branch-and-cut."""
+"""The solvers of a larger neighbourhood. Each answers whether nothing better seems to be left in it."""
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from milpround_cli.lp.highs import Settings, Solver, iteration_work
+from milpround_cli.search import tuning
 from milpround_cli.search.dives.dive import Dives
 from milpround_cli.search.dives.lp_dive import LpDives
 from milpround_cli.search.guides.relaxation import Relaxation
 from milpround_cli.search.schedule.clock import Budget
+from milpround_cli.search.schedule.scheduler import Scheduler, Task
 from milpround_cli.search.workspace import Workspace
 
 # Points count here, not bounds, so HiGHS skips what mostly serves its proof.
@@ -46,6 +49,23 @@ def solve_by_conflicts(part: Workspace, budget: Budget) -> bool:
     while budget.is_open() and not part.is_exhausted:
         dives.learn(budget)
     return part.is_exhausted
+
+
+def solve_by_search(tasks_of: Callable[[Workspace], dict[str, Task]], part: Workspace, budget: Budget) -> bool:
+    """The search again, within the part. That counts as solved if it stalls before the time is up."""
+    clock, tasks, patience = budget.clock, tasks_of(part), tuning.PART_PATIENCE * budget.left()
+    members = [replace(tasks[name], turn=turn) for name, turn in tuning.TURNS_IN_A_PART.items() if name in tasks]
+    scheduler = Scheduler(clock, members, lambda: part.objective)
+    for name, units, _ in tuning.OPENING_IN_A_PART:
+        if name in tasks:
+            scheduler.run_once(tasks[name], units, lambda: True)
+    gained_at = clock.now()
+    while budget.is_open() and not part.is_exhausted and clock.now() < gained_at + patience:
+        before = part.objective
+        if not scheduler.give_turn():
+            break
+        gained_at = clock.now() if part.objective < before - tuning.LEAST_GAIN * abs(part.objective) else gained_at
+    return budget.is_open()
 
 
 def solve_by_dives(part: Workspace, budget: Budget) -> bool:

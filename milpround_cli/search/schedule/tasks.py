@@ -18,8 +18,12 @@ from milpround_cli.search.local.local_search import LocalSearch
 from milpround_cli.search.neighbourhoods import rules
 from milpround_cli.search.neighbourhoods.fractional import FractionalPolish
 from milpround_cli.search.neighbourhoods.large_neighbourhood_search import Family, NeighbourhoodSearch, SubSolver
-from milpround_cli.search.neighbourhoods.subsolvers import solve_by_conflicts, solve_by_dives, solve_by_highs
-from milpround_cli.search.recursion import ElasticSearch, Restart, solve_by_search
+from milpround_cli.search.neighbourhoods.subsolvers import (
+    solve_by_conflicts,
+    solve_by_dives,
+    solve_by_highs,
+    solve_by_search,
+)
 from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.schedule.scheduler import Claim, Scheduler, Task
 from milpround_cli.search.workspace import Workspace
@@ -50,16 +54,14 @@ def all_tasks(
         if own.allows(stage, name) and (options.polish or stage != "polish"):
             tasks[name] = Task(accounted, is_ready, claim=claim)
 
-    def is_uncompleted() -> bool:
-        return workspace.has_continuous and not workspace.is_completed and not workspace.is_huge
-
-    def is_guided() -> bool:
-        return propagates() and workspace.guide is not None and len(workspace.integers) > 0
-
     def propagates() -> bool:
         return not workspace.is_exhausted and workspace.affords_propagation
 
-    def can_guide() -> bool:
+    def is_uncompleted() -> bool:
+        is_open = workspace.has_continuous and not workspace.is_completed
+        return is_open and workspace.point is not None and not workspace.is_huge
+
+    def is_guided() -> bool:
         return not workspace.is_exhausted and workspace.guide is not None and len(workspace.integers) > 0
 
     def can_walk() -> bool:
@@ -69,21 +71,12 @@ def all_tasks(
         is_slow = lp.status == "stopped" or lp.simplex_seconds > 0.3 * workspace.clock.unit()
         return is_slow and is_guided() and not workspace.is_huge
 
-    def search_of(inner: Workspace, plan: tuning.Inner = tuning.ON_THE_WHOLE) -> Scheduler:
-        own = all_tasks(inner, Relaxation(inner), None, lambda *_: nullcontext(), replace(options, only=()))
-        turns = {name: tuning.TURNS[name] for name in plan.tasks if name in own}
-        members = [
-            replace(own[name], turn=turn._replace(units=plan.brevity * turn.units)) for name, turn in turns.items()
-        ]
-        scheduler = Scheduler(inner.clock, members, lambda: inner.objective)
-        for name, units, _ in plan.opening:
-            if name in own:
-                scheduler.run_once(own[name], units, lambda: inner.point is not None)
-        return scheduler
+    def tasks_of(part: Workspace) -> dict[str, Task]:
+        return all_tasks(part, Relaxation(part), None, lambda *_: nullcontext(), replace(options, only=()))
 
     dives = Dives(workspace)
     # Rounding up suits choices of one among many, but would switch on too much of what continuous columns use.
-    first_rule = int(2 * len(workspace.integers) < workspace.problem.column_count)
+    first_rule = int(workspace.is_mostly_continuous)
     add("rough_first_order", partial(lp.run_first_order, tolerance=1e-3), lp.seems_slow)
     add("quick_simplex", lp.run_simplex, lp.seems_quick)
     add("finer_first_order", partial(lp.run_first_order, tolerance=1e-5, most_ticks=tuning.GUIDE_TICKS), lp.is_open)
@@ -91,33 +84,27 @@ def all_tasks(
     add("simplex", lp.run_simplex, lp.wants_simplex, lp.simplex_claim)
     if bounding is not None:
         add("bound", bounding.run, bounding.is_ready, bounding.claim)
-    add("completion", partial(complete_best, workspace), lambda: workspace.point is not None and is_uncompleted())
+    add("completion", partial(complete_best, workspace), is_uncompleted)
     add("lp_dive", LpDives(workspace, lp, dives, first_rule).take_turn, lambda: is_guided() and not workspace.is_huge)
     core_dive = CoreDive(workspace, lp, dives)
     add("core_dive", core_dive.run, lambda: has_slow_lp() and core_dive.is_promising())
     add("conflict_dive", dives.learn, propagates)
     add("row_dive", RowDive(workspace, dives).run, lambda: propagates() and not workspace.is_huge)
-    add("guided_dive", dives.guided, can_guide)
+    add("guided_dive", dives.guided, is_guided)
     add("balanced_rounding", dives.balanced, lambda: is_guided() and dives.can_balance())
     add("blind_dive", dives.blind, propagates)
     add("ejection_chains", LocalSearch(workspace).run, can_walk)
-    add(
-        "restarted_chains",
-        LocalSearch(workspace, restarts=True).run,
-        lambda: can_walk() and workspace.affords_propagation,
-    )
+    chains = LocalSearch(workspace, restarts=True)
+    add("restarted_chains", chains.run, lambda: can_walk() and workspace.affords_propagation)
     annealing = Annealing(workspace)
     add("annealing", annealing.run, annealing.is_ready)
-    elastic, restart = ElasticSearch(workspace, search_of), Restart(workspace, search_of)
-    add("elastic_search", elastic.run, elastic.is_ready)
-    add("restart", restart.run, restart.is_ready)
     fractional = FractionalPolish(workspace)
     add("fractional_polish", fractional.run, lambda: has_slow_lp() and fractional.is_ready())
     solvers: dict[str, SubSolver | None] = {
         "tree": None,
         "conflicts": solve_by_conflicts,
         "dive": solve_by_dives,
-        "search": partial(solve_by_search, partial(search_of, plan=tuning.IN_A_PART)),
+        "search": partial(solve_by_search, tasks_of),
         "polish": solve_by_highs,
     }
     for ending, solver in solvers.items():
