@@ -53,10 +53,6 @@ class Search:
     def offer(self, point):
         self._workspace.offer(np.array(point, float))
 
-    def wait(self, units):
-        self._clock.charge(self._clock.work(units))
-        return self
-
     def names(self):
         return list(self._heuristics)
 

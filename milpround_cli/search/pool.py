@@ -1,4 +1,4 @@
-"""A few good points that differ, for crossover. Threads share it. Its points only guide, so none is verified."""
+"""A few good points that differ, for crossover. Its points only guide, so none is verified."""
 
 import numpy as np
 
@@ -21,5 +21,4 @@ class Pool:
             is_close = distances[nearest] <= 0.2 * np.median(distances)
             rivals = (nearest if is_close else len(members) - 2, len(members) - 1)
             del members[max(rivals, key=lambda place: (members[place][0], place))]
-        # One assignment, so that other threads see the old list or the new.
         self.members = sorted(members, key=lambda member: member[0])

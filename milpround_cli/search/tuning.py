@@ -155,8 +155,9 @@ PATIENCE_OF_WEIGHTS = 6
 FIRST_TEMPERATURES = (0.3, 1.0, 0.03, 3.0)
 # For the tree and for the other solvers: a first neighbourhood's size, and up to which it keeps all continuous columns.
 NEIGHBOURHOOD_NONZEROS = ((2000, 2000), (12_000, 25_000))
-# The tree's work on one neighbourhood is a few times that of setting it up. It grows with the steps that gain nothing.
-TREE_WORK, TREE_WORK_PER_NONZERO, IDLE_STEPS_PER_GROWTH, MOST_TREE_GROWTH = 400_000, 10, 10, 16
+# The tree's work on one neighbourhood is a few times that of setting it up. It grows with the steps that gain nothing,
+# up to a factor that is larger in a longer run.
+TREE_WORK, TREE_WORK_PER_NONZERO, IDLE_STEPS_PER_GROWTH, MOST_TREE_GROWTH = 800_000, 15, 12, 8
 # A neighbourhood that gains this share of the objective is not too large, even if its solver did not finish.
 GAIN_THAT_KEEPS_SIZE = 0.01
 # Enough points to cross, and few enough that all are good.

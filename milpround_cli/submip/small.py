@@ -36,7 +36,7 @@ _PRESOLVERS = (
 _MOST_ENTRIES = 9_000_000
 _NOISE = 5e-7
 # How strongly the branches of one tree lean towards the centre.
-_LOYALTIES = (0.0, 0.0, 0.4)
+_LOYALTIES = (0.0, 0.4, 1.0)
 # A column without a bound may move this many times the largest value.
 _REACH = 100.0
 

@@ -23,7 +23,6 @@ def prepared(model, name, seed=0):
     for step in ("rough_first_order", "simplex", "restarted_chains", "ejection_chains", "blind_dive"):
         if not search.is_ready(name) and (search.is_ready(step) or step in ("rough_first_order", "simplex")):
             search.run(step, units=1 if step in ("rough_first_order", "simplex") else 0.01)
-    search.wait(100 * (name == "restart"))
     return search if search.is_ready(name) or name in tuning.STAGES["relaxation"] else None
 
 
@@ -73,8 +72,7 @@ def test_the_flags_know_every_task():
     steps = (*tuning.TO_THE_FIRST_POINT, *tuning.TO_THE_GUIDE, *tuning.FROM_THE_GUIDE, *tuning.LATER_OPENING)
     used = {
         *tuning.TURNS,
-        *tuning.ON_THE_WHOLE.tasks,
-        *tuning.IN_A_PART.tasks,
+        *tuning.TURNS_IN_A_PART,
         *(step.name for step in steps),
         *itertools.chain(*tuning.EMPHASES),
     }

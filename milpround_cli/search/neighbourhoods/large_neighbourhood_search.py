@@ -65,11 +65,12 @@ class NeighbourhoodSearch:
     def _take_small_steps(self, point: Floats, budget: Budget) -> None:
         """Every other step may end at a point that is only as good, so that the search crosses plateaus."""
         workspace, problem, family = self._workspace, self._workspace.problem, self._family
+        most_growth = tuning.MOST_TREE_GROWTH * max(1.0, budget.clock.unit())
         while budget.is_open():
             before = problem.objective(point)
             gain = max(workspace.least_gain, 1e-6 * abs(before))
             cutoff = before + (1e-9 * (1 + abs(before)) if family.steps % 2 else -gain)
-            growth = min(tuning.MOST_TREE_GROWTH, 1 + family.idle_steps / tuning.IDLE_STEPS_PER_GROWTH)
+            growth = min(most_growth, 1 + family.idle_steps / tuning.IDLE_STEPS_PER_GROWTH)
             work = growth * (tuning.TREE_WORK + tuning.TREE_WORK_PER_NONZERO * min(problem.matrix.nonzeros, 1_000_000))
             answer = family.small_mips.solve(self._part(point, budget), point, cutoff, gain, work)
             workspace.clock.charge(2 * answer.work + 500_000)

@@ -1,1 +1,1 @@
-"""Which heuristic runs next, and for how long."""
+"""Which task runs next, and for how long."""

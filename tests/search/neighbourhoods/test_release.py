@@ -3,7 +3,9 @@ import pytest
 from searching import Search, choices, choose, one_step, picks_of
 
 
-@pytest.mark.parametrize("name", ["release_any_tree", "release_nearby_tree", "release_any_dive", "release_any_polish"])
+@pytest.mark.parametrize(
+    "name", ["release_any_tree", "release_nearby_tree", "release_any_search", "release_any_polish"]
+)
 def test_a_released_choice_may_take_what_it_had_ruled_out(name):
     start = choose(np.full(40, 9), options=10)
     picks = picks_of(
