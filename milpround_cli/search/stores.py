@@ -18,7 +18,8 @@ def stores_of(worker: Worker) -> dict[str, Store]:
         incumbent.offer(*content, as_it_is=True)
 
     def take_highs(content: Any) -> None:
-        bound, incumbent.highs_resolution, shown = content
+        bound, resolution, shown = content
+        incumbent.highs_resolution = max(incumbent.highs_resolution, resolution)
         incumbent.raise_bound(bound, "highs")
         incumbent.shown += [one for one in shown if one not in incumbent.shown]
 

@@ -64,10 +64,12 @@ FROM_THE_GUIDE = (
     Step("guided_dive", 0.15),
     Step("annealing", 0.1, "improving"),
     Step("fractional_polish", 0.6, "improving"),
-    Step("row_dive", 0.15, "far"),
+    Step("row_dive", 0.18, "far"),
     Step("conflict_dive", 0.25, "seeking"),
-    Step("row_dive", 0.3, "seeking"),
+    Step("row_dive", 0.2, "seeking"),
+    Step("balanced_rounding", 0.1, "far"),
     Step("lp_dive", 0.35, "far"),
+    Step("row_dive", 0.2, "seeking"),
     Step("conflict_dive", 0.25, "seeking"),
     Step("core_dive", 1.5, "seeking"),
     Step("core_dive", 2.0, "mixed"),
@@ -131,8 +133,6 @@ SIMPLEX_PATIENCE = 0.3
 BOUND_SHORTFALL, BOUND_SHARES, BOUND_PATIENCE = 0.004, (0.15, 0.005), 0.06
 # Beyond a first look at the guide's multipliers, it waits for this share of the run.
 BOUND_DELAY = 0.3
-# Where only simplex will do for it.
-BOUND_SIMPLEX_SHARE = 0.6
 # The guaranteed rounding's share of the time limit, and its units. Whoever sets a flag of the agents wants them to run.
 ROUNDING, ROUNDING_ON_REQUEST = (0.04, 1.0), (0.5, 40.0)
 # The full presolve begins no further step after this long, since the LP and its dives need the time more.

@@ -9,7 +9,7 @@ from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.workspace import Workspace
 
 # What a violated row and chance count in the choice of a column, beside a value of 1 in the guide.
-_FORESIGHT, _NOISES = 0.05, (0.004, 0.004, 0.02)
+_FORESIGHT, _NOISES = 0.05, (0.004, 0.05, 0.02)
 # Nogoods and the rows' failures help some models and mislead on others, so they are kept for this many turns.
 _TURNS_OF_MEMORY = 4
 

@@ -40,7 +40,7 @@ class Bounding:
         self._bound, self._is_in_charge = ModelBound(tolerant, clock.deadline), is_in_charge
         self._used: Guide | None = None
         self._start: Guide | None = None  # of the first-order method
-        self._seconds = self._simplex_seconds = 0.0
+        self._seconds, self._has_tried_simplex = 0.0, False
         self._hope = math.inf  # the objective of the model's own relaxation, as far as it is known
 
     @cached_property
@@ -48,10 +48,6 @@ class Bounding:
         from milpround_cli.search.guides.first_order import FirstOrder
 
         return FirstOrder(self._bound.problem, self._clock)
-
-    @cached_property
-    def _simplex(self) -> Simplex:
-        return Simplex(self._bound.problem, {"presolve": "off"})
 
     def is_ready(self) -> bool:
         return self._relaxation.guide is not None and (self._is_new() or self._is_due())
@@ -81,13 +77,13 @@ class Bounding:
             and self._solver.residual > tuning.GOOD_GUIDE_ERROR
         )
         is_free = self._relaxation.status == "optimal" or not self._relaxation.is_far()
-        return has_failed and is_free and self._simplex_seconds < tuning.SIMPLEX_PATIENCE * self._clock.total
+        return has_failed and is_free and not self._has_tried_simplex
 
     def claim(self) -> Claim:
         if self._is_new():
             return Claim(tuning.BOUND_SHARES[0])
         if self._needs_simplex():
-            return Claim(tuning.BOUND_SIMPLEX_SHARE, 0.1 * self._clock.unit())
+            return Claim(tuning.MOST_CLAIMED)
         is_fresh = self._seconds < tuning.BOUND_PATIENCE * self._clock.total
         return Claim(tuning.BOUND_SHARES[not is_fresh], 0.05 * self._clock.unit() + 0.2 * self._seconds)
 
@@ -98,15 +94,19 @@ class Bounding:
             self._used, self._start = guide, None
             self._raise_bound(self._presolved.restore_multipliers(guide.multipliers))
         elif self._needs_simplex():
-            outcome = self._simplex.run(budget)
-            self._simplex_seconds += self._clock.now() - start
-            # The dual simplex method has a bound at each step.
-            if outcome.multipliers is not None:
-                self._raise_bound(outcome.multipliers)
-            self._hope = self._hope if outcome.status == "stopped" else -math.inf
+            self._run_simplex()
         else:
             self._run_first_order(guide, budget)
             self._seconds += self._clock.now() - start
+
+    def _run_simplex(self) -> None:
+        """In one piece, since HiGHS's presolve, whose multipliers do come back, halves its time but cannot pause."""
+        clock, self._has_tried_simplex = self._clock, True
+        budget = Budget(clock, clock.now() + tuning.SIMPLEX_PATIENCE * clock.total)
+        outcome = Simplex(self._incumbent.model.problem).run(budget)
+        if outcome.status == "optimal" and outcome.multipliers is not None:
+            self._raise_bound(outcome.multipliers)
+            self._hope = -math.inf
 
     def _run_first_order(self, guide: Guide, budget: Budget) -> None:
         presolved, solver = self._presolved, self._solver

@@ -9,7 +9,9 @@ from searching import Search, choices, choose, facilities, knapsack, optimum, vi
 
 @pytest.mark.parametrize("family", ["tree", "dive"])
 def test_neighbourhoods_reach_the_optimum(family):
-    assert Search(choices(), choose(np.ones(100))).run(family, turns=20).objective == 0
+    search = Search(choices(), choose(np.ones(100))).run("quick_simplex")
+    assert search.objective > 0
+    assert search.run(family, turns=20).objective == 0
 
 
 @pytest.mark.parametrize("model", [knapsack(15), facilities()], ids=["knapsack", "facilities"])
