@@ -5,6 +5,7 @@ import sys
 
 from benchmarks.commits.comparison import comparison
 from benchmarks.commits.entrants import Entrant
+from benchmarks.commits.lp_bounds import lp_bounds
 from benchmarks.scoreboard.models import chosen_models, plain_copy, with_model_arguments
 from benchmarks.scoreboard.race import Result, load, store
 from benchmarks.scoreboard.tables import Board
@@ -19,6 +20,7 @@ def main() -> None:
         "'HEAD --without annealing'; each is compared with the first",
     )
     parser.add_argument("--heuristics", action="store_true", help="also show what each heuristic gave for its time")
+    parser.add_argument("--bounds", action="store_true", help="also compare the bounds with the LP relaxation")
     arguments = parser.parse_args()
     paths, known = chosen_models(parser, arguments)
     entrants = {text: Entrant.of(text, arguments.seconds, arguments.results / "builds") for text in arguments.entrants}
@@ -34,7 +36,8 @@ def main() -> None:
             results[text][model] = result
     board = Board(results, known, arguments.seconds)
     heuristics = [board.heuristics(text) for text in entrants if arguments.heuristics]
-    print("\n\n".join([board.by_model(), *heuristics, comparison(board, arguments.entrants[0])]))
+    bounds = [lp_bounds(board, paths, arguments.results / "relaxations")] if arguments.bounds else []
+    print("\n\n".join([board.by_model(), *heuristics, *bounds, comparison(board, arguments.entrants[0])]))
 
 
 if __name__ == "__main__":
