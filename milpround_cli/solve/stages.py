@@ -13,6 +13,7 @@ from milpround_cli.core.options import AgentOptions, SolveOptions
 from milpround_cli.core.results import SolveResult, Watcher
 from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
+from milpround_cli.proof.model_bound import bound_of_the_box
 from milpround_cli.proof.tolerance import WIDE, Tolerant
 from milpround_cli.search import tuning
 from milpround_cli.search.local.quick_start import quick_start
@@ -74,6 +75,7 @@ def _search(
         if not worker.presolve(incumbent.model.problem) and incumbent.point is None:
             provers.run_for(clock.unit())
         worker.follow(tuning.TO_THE_FIRST_POINT)
+        incumbent.raise_bound(bound_of_the_box(tolerant))
         worker.strengthen()
         hand_out(worker, team)
         rounding = _guaranteed_rounding(incumbent, clock)

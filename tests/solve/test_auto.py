@@ -11,8 +11,10 @@ from milpround_cli.core.options import AgentOptions, SolveOptions
 from milpround_cli.experiments import generators as generate
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.submit import submit
+from milpround_cli.search.guides.bounding import Bounding
 from milpround_cli.search.neighbourhoods import subsolvers as polish
 from milpround_cli.solve.stages import solve
+from milpround_cli.transform.presolve import Presolved
 
 
 def facilities(sites=6, customers=12, seed=0):
@@ -110,3 +112,23 @@ def test_a_point_that_misses_by_a_hair_is_mended_and_a_hopeless_one_is_not():
 def test_a_partial_start_keeps_its_values_where_presolve_would_drop_them():
     model = make_model([1, 2], [[1, 1]], 3, 3, upper=2)
     assert solve(model, SolveOptions(first=True), Deadline(), start=np.array([1, np.nan])).point.tolist() == [1, 2]
+
+
+def test_a_point_that_the_variable_bounds_prove_optimal_ends_the_search():
+    model = make_model([0, 0, 1], [[1, 1, 1]], row_lower=1, row_upper=1)
+    result = solve(model, SolveOptions(without=("proof", "highs")), Deadline(), start=np.array([1.0, 0.0, 0.0]))
+    assert (result.status, result.objective, result.certified) == ("optimal", 0, True)
+    assert "guaranteed_rounding" not in stages(result)
+
+
+@pytest.mark.parametrize("is_useless", [False, True], ids=["first order", "simplex"])
+def test_the_bound_reaches_the_relaxation_where_presolve_loses_the_multipliers(is_useless, monkeypatch):
+    model = facilities(12, 40)
+    zeros = np.zeros(model.problem.row_count)
+    monkeypatch.setattr(Presolved, "restore_multipliers", lambda *_: zeros.copy())
+    if is_useless:
+        raise_bound = Bounding._raise_bound
+        monkeypatch.setattr(Bounding, "_raise_bound", lambda self, y: self._has_tried_simplex and raise_bound(self, y))
+    result = solve(model, SolveOptions(without=("proof", "highs", "polish", "neighbourhood_dive")), Deadline())
+    relaxed = replace(model.problem, is_integer=np.zeros(model.problem.column_count, bool))
+    assert 0.99 * highs_optimum(relaxed) <= result.dual_bound <= result.objective

@@ -2,7 +2,7 @@
 
 Presolve tightens rows and moves them into bounds, and their multipliers do not come back. So where the bound falls
 short of the guide's objective, the first-order method goes on from there on the model as it is stated, and if
-that does not converge, simplex does.
+that does not give the bound either, simplex does.
 """
 
 import math
@@ -40,7 +40,7 @@ class Bounding:
         self._bound, self._is_in_charge = ModelBound(tolerant, clock.deadline), is_in_charge
         self._used: Guide | None = None
         self._start: Guide | None = None  # of the first-order method
-        self._seconds, self._has_tried_simplex = 0.0, False
+        self._seconds, self._has_ended, self._has_tried_simplex = 0.0, False, False
         self._hope = math.inf  # the objective of the model's own relaxation, as far as it is known
 
     @cached_property
@@ -64,19 +64,19 @@ class Bounding:
         """The points come first, and meanwhile the guide gets better."""
         is_late = self._clock.now() > tuning.BOUND_DELAY * self._clock.total
         is_open = self._is_in_charge() and self._used is not None and not is_huge(self._incumbent.model.matrix)
-        return is_late and is_open and self._is_short()
+        return is_late and is_open and self._is_short() and (not self._has_ended or self._needs_simplex())
 
     def _is_short(self) -> bool:
         hope = min(self._hope, self._relaxation.objective, self._incumbent.objective)
         return hope > -math.inf and hope - self._incumbent.bound > tuning.BOUND_SHORTFALL * abs(hope) + 1e-6
 
     def _needs_simplex(self) -> bool:
-        """The first-order method does not converge, and simplex is not busy with the presolved problem."""
-        has_failed = (
+        """The first-order method has ended short or does not converge, and simplex is not busy with the guide."""
+        has_failed = self._has_ended or (
             self._seconds > tuning.BOUND_PATIENCE * self._clock.total / 2
             and self._solver.residual > tuning.GOOD_GUIDE_ERROR
         )
-        is_free = self._relaxation.status == "optimal" or not self._relaxation.is_far()
+        is_free = self._has_ended or self._relaxation.status == "optimal" or not self._relaxation.is_far()
         return has_failed and is_free and not self._has_tried_simplex
 
     def claim(self) -> Claim:
@@ -115,9 +115,8 @@ class Bounding:
             solver.start_from(presolved.restore(guide.point), presolved.restore_multipliers(guide.multipliers))
         solver.run(self._clock.budget(max(0.08, budget.left() / self._clock.unit())), 1e-8)
         self._raise_bound(solver.multipliers)
-        if solver.is_final or solver.residual <= 1e-8:
-            self._hope = -math.inf
-        elif solver.residual < 0.02:
+        self._has_ended = solver.is_final or solver.residual <= 1e-8
+        if solver.residual < 0.02:
             self._hope = solver.problem.objective(solver.point)
 
     def _raise_bound(self, multipliers: Floats) -> None:
