@@ -24,9 +24,9 @@ class Step(NamedTuple):
     when: Literal["always", "seeking", "improving", "far", "mixed"] = "always"
 
 
-# Each family of neighbourhoods, by the ending of its names. The slower its solver, the fewer kinds earn their time.
+# Each family of neighbourhoods, by the ending of its names. Not every kind earns its time with every solver.
 _KINDS = ("rins", "release_any", "nearby", "crossover", "blocks", "window", "release_nearby", "periods", "scattered")
-FAMILIES = {"tree": _KINDS, "conflicts": _KINDS[1:], "search": _KINDS[:4], "dive": _KINDS[:1], "polish": _KINDS[:4]}
+FAMILIES = {"tree": _KINDS, "conflicts": _KINDS[1:], "search": _KINDS[:4], "dive": _KINDS, "polish": _KINDS[:4]}
 _MEMBERS = {ending: tuple(f"{kind}_{ending}" for kind in kinds) for ending, kinds in FAMILIES.items()}
 # The names in a report: the tasks of each stage.
 STAGES = {
@@ -58,6 +58,7 @@ TO_THE_GUIDE = (
     Step("rough_first_order", 0.15),
     Step("quick_simplex", 0.2),
     Step("finer_first_order", 1.0),
+    Step("finer_first_order", 1.0, "improving"),
 )
 # One turn for each way from the guide to a good point, the cheap ones first.
 FROM_THE_GUIDE = (
@@ -102,6 +103,9 @@ TURNS = {
     "dive": Turn(units=0.2, seeking=0, improving=0.8),
     "polish": Turn(units=0.4, seeking=0, improving=1.2),
 }
+# Where this share of the columns is continuous, they propagate little and outgrow the tree, so these factors apply.
+MIXED_SHARE = 0.25
+MIXED_FACTORS = {"dive": 5.0, "polish": 2.0, "ejection_chains": 2.0, "tree": 0.6, "conflicts": 0.3}
 # The search within a neighbourhood.
 OPENING_IN_A_PART = (Step("quick_simplex", 0.08), Step("lp_dive", 0.04))
 TURNS_IN_A_PART = {

@@ -54,7 +54,7 @@ class Worker:
         self.relaxation = Relaxation(workspace, threads, self._solves_lp)
         bounding = Bounding(self._tolerant, incumbent, presolved, self.relaxation, clock, self._solves_lp)
         self._tasks = all_tasks(workspace, self.relaxation, bounding, self._account, options)
-        tasks = with_shares(self._tasks, self.number)
+        tasks = with_shares(self._tasks, self.number, workspace.continuous_share)
         tasks = [replace(task, is_ready=self._unless_exhausted(task)) for task in tasks]
         self._scheduler = Scheduler(clock, [*tasks, *self._provers], lambda: workspace.objective, self._take_in)
         if presolved.problem.column_count == 0:
@@ -164,7 +164,7 @@ class Worker:
             "seeking": lambda: self.incumbent.point is None,
             "improving": lambda: self.incumbent.point is not None,
             "far": self.relaxation.is_far,
-            "mixed": lambda: self.relaxation.is_far() and self.workspace.is_mostly_continuous,
+            "mixed": lambda: self.relaxation.is_far() and self.workspace.continuous_share > 0.5,
         }
         for name, units, when in opening:
             if name in self._tasks and not self.is_exhausted:

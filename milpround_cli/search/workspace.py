@@ -29,7 +29,7 @@ class Workspace:
         self.seed = seed
         self.integers: Indices = np.flatnonzero(problem.is_integer).astype(np.int32)
         self.has_continuous = len(self.integers) < problem.column_count
-        self.is_mostly_continuous = 2 * len(self.integers) < problem.column_count
+        self.continuous_share = 1 - len(self.integers) / problem.column_count if self.has_continuous else 0.0
         self.is_huge = is_huge(problem.matrix)
         self.point: Floats | None = None
         self.objective = math.inf

@@ -26,7 +26,7 @@ _LEAST_SECONDS_LEFT = 0.5
 # A worker ends this much sooner than the run, so that its last point arrives.
 _LAST_MAIL_SECONDS = 0.06
 # An interpreter with its modules, and the kernels and LPs that a worker builds beside the shared arrays.
-_BYTES_PER_WORKER, _BYTES_PER_NONZERO, _BYTES_PER_NONZERO_WHEN_HUGE = 100e6, 700, 60
+_BYTES_PER_WORKER, _BYTES_PER_NONZERO, _BYTES_PER_NONZERO_WHEN_HUGE = 100e6, 700, 110
 _MODULES = (__name__, "highspy", "milpround_cli.search.guides.first_order")
 
 

@@ -76,7 +76,7 @@ def all_tasks(
 
     dives = Dives(workspace)
     # Rounding up suits choices of one among many, but would switch on too much of what continuous columns use.
-    first_rule = int(workspace.is_mostly_continuous)
+    first_rule = int(workspace.continuous_share > 0.5)
     add("rough_first_order", partial(lp.run_first_order, tolerance=1e-3), lp.seems_slow)
     add("quick_simplex", lp.run_simplex, lp.seems_quick)
     add("finer_first_order", partial(lp.run_first_order, tolerance=1e-5, most_ticks=tuning.GUIDE_TICKS), lp.is_open)
@@ -117,9 +117,12 @@ def all_tasks(
     return tasks
 
 
-def with_shares(tasks: dict[str, Task], worker: int) -> list[Task]:
+def with_shares(tasks: dict[str, Task], worker: int, continuous_share: float) -> list[Task]:
     """Those that run after the opening. Each further worker has its own emphasis."""
     turns = {name: turn for name, turn in tuning.TURNS.items() if name in tasks}
+    if continuous_share >= tuning.MIXED_SHARE:
+        for name in turns.keys() & tuning.MIXED_FACTORS:
+            turns[name] = turns[name]._replace(improving=tuning.MIXED_FACTORS[name] * turns[name].improving)
     for name in turns.keys() & (tuning.EMPHASES[(worker - 1) % len(tuning.EMPHASES)] if worker else ()):
         turn, factor = turns[name], tuning.EMPHASIS
         turns[name] = turn._replace(seeking=factor * turn.seeking, improving=factor * turn.improving)
