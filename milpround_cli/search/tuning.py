@@ -51,6 +51,8 @@ TO_THE_FIRST_POINT = (
     Step("row_dive", 0.06, "seeking"),
     Step("conflict_dive", 0.1, "seeking"),
 )
+# Above this, HiGHS's copies take hundreds of megabytes, so simplex waits until it has a claim.
+QUICK_SIMPLEX_NONZEROS = 750_000
 # A short local search gives a fair point long before the LP gives a guide.
 TO_THE_GUIDE = (
     Step("restarted_chains", 0.1),

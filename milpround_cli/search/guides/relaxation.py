@@ -96,7 +96,8 @@ class Relaxation:
 
     def seems_quick(self) -> bool:
         """The guess is often several times too high."""
-        return self.status == "stopped" and not self._workspace.is_huge and self._expected_units() < 1.0
+        is_large = self._workspace.is_huge or self._workspace.problem.matrix.nonzeros > tuning.QUICK_SIMPLEX_NONZEROS
+        return self.status == "stopped" and not is_large and self._expected_units() < 1.0
 
     def is_rough(self) -> bool:
         if not self.is_settled or ("first_order" in vars(self) and self.first_order.is_final):

@@ -2,6 +2,8 @@ import pytest
 from searching import Search, facilities, knapsack, optimum, plants
 from support import make_model
 
+from milpround_cli.search import tuning
+
 
 @pytest.mark.parametrize("family", [knapsack, facilities, plants])
 def test_the_guide_is_an_optimum_of_the_relaxation(family):
@@ -18,3 +20,10 @@ def test_without_integers_it_is_the_answer():
 
 def test_an_infeasible_relaxation_gives_no_guide():
     assert Search(make_model([1, 1], [[1, 1]], row_lower=3)).run("simplex").guide is None
+
+
+def test_a_large_model_gets_no_quick_try(monkeypatch):
+    model = knapsack()
+    assert Search(model).is_ready("quick_simplex")
+    monkeypatch.setattr(tuning, "QUICK_SIMPLEX_NONZEROS", model.matrix.nonzeros - 1)
+    assert not Search(model).is_ready("quick_simplex")
