@@ -67,6 +67,14 @@ class AgentSummary:
     coupling_rows: int = 0  # rows with columns of more than one primal agent
 
 
+class Recognised(NamedTuple):
+    """A structure, with how much of the model it covers."""
+
+    kind: str
+    rows: int
+    columns: int
+
+
 class NamedViolation(Protocol):
     """A `Violation` of the verifier."""
 
@@ -111,6 +119,7 @@ class SolveResult:
     proof_rows: tuple[str, ...] = ()  # the rows that a certified proof of `infeasible` used
     certificate: str | None = None  # that proof as the text of a file, if the options asked for it
     workers: int = 1  # how many took part in the search, on all ranks
+    structure: tuple[Recognised, ...] = ()
 
     @property
     def best_bound(self) -> float | None:

@@ -17,6 +17,7 @@ from milpround_cli.core.results import (
     Improvement,
     Progress,
     Proof,
+    Recognised,
     StageSummary,
     StopReason,
     Watcher,
@@ -58,6 +59,7 @@ class Incumbent:
         self.shown: list[Conclusion] = []  # each holds only if there is a point, or only if there is none
         self.records_elsewhere: dict[int, Records] = {}  # by worker
         self.history: list[Improvement] = []
+        self.structure: tuple[Recognised, ...] = ()
         self.options = options
         self.deadline = deadline
         self.admission = Admission(model, options, deadline)

@@ -35,6 +35,7 @@ STAGES = {
     "relaxation": ("rough_first_order", "quick_simplex", "finer_first_order", "first_order", "simplex", "bound"),
     "dive": ("blind_dive", "guided_dive", "conflict_dive", "row_dive", "lp_dive", "core_dive", "balanced_rounding"),
     "local_search": ("ejection_chains", "restarted_chains", "annealing"),
+    "structure": ("routes",),
     "completion": ("completion",),
     "neighbourhood_dive": (*_MEMBERS["tree"], *_MEMBERS["conflicts"], *_MEMBERS["dive"], *_MEMBERS["search"]),
     "polish": (*_MEMBERS["polish"], "fractional_polish"),
@@ -126,6 +127,24 @@ EMPHASES = (
 EMPHASIS = 2.5
 # These workers take on simplex with the bound, and HiGHS's branch-and-cut.
 LP_WORKER, HIGHS_WORKER = 1, 2
+
+# The moves on a recognised structure claim these shares while they lead. The general search does well on the last few.
+STRUCTURE_SHARES = {
+    **dict.fromkeys(("routes", "sequences", "time_indexed", "paths", "network_design", "rosters", "switches"), 0.8),
+    **dict.fromkeys(("bins", "sites", "covering", "blocks", "decisions"), 0.4),
+}
+# They have these units on trust. Then their share halves where they lag by this much, and falls with each idle cycle.
+STRUCTURE_GRACE, STRUCTURE_LAG, IDLE_CYCLE, LEAST_STRUCTURE_SHARE = 0.4, 0.02, 0.5, 0.02
+LEADING_SHARE = 0.6
+SHORTEST_STRUCTURE_TURN, LONGEST_STRUCTURE_TURN = 0.1, 0.5
+# Their cooling cycles grow from these units by this factor. One that cannot grow so much more takes the rest of the run.
+FIRST_CYCLE, CYCLE_GROWTH, LAST_CYCLE_GROWTH, LAST_CYCLE_END = 0.05, 6, 5, 0.97
+# Between two points that they hand in, they walk this many times as long as handing in takes.
+WALKS_PER_OFFER = 20
+# After this many points that missed a row that was presumed to hold, no row is presumed any more.
+FAILURES_TO_PRICE_ALL = 4
+# For the columns that only a solver can complete.
+COMPLETION_UNITS = 0.5
 
 # The claims together never have more of a worker's time.
 MOST_CLAIMED = 0.9

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,6 +24,9 @@ from milpround_cli.search.schedule.tasks import all_tasks, with_shares
 from milpround_cli.search.workspace import Workspace
 from milpround_cli.transform.presolve import Presolved, presolve
 
+if TYPE_CHECKING:
+    from milpround_cli.search.moves.tasks import StructureTask
+
 _BETWEEN_TURNS = ("presolve", None)
 
 
@@ -37,6 +41,7 @@ class Worker:
         self._tolerant, self._clock, self._provers = tolerant, clock, provers
         self._running: tuple[str, str | None] = _BETWEEN_TURNS
         self._has_objective = True
+        self._structures: list[StructureTask] = []
 
     def take_on(self, presolved: Presolved) -> None:
         incumbent, options, clock = self.incumbent, self.incumbent.options, self._clock
@@ -57,9 +62,27 @@ class Worker:
         tasks = with_shares(self._tasks, self.number, workspace.continuous_share)
         tasks = [replace(task, is_ready=self._unless_exhausted(task)) for task in tasks]
         self._scheduler = Scheduler(clock, [*tasks, *self._provers], lambda: workspace.objective, self._take_in)
+        self._schedule_structures()
         if presolved.problem.column_count == 0:
             workspace.offer(np.zeros(0))
             workspace.is_exhausted = workspace.is_solved_by_highs = True
+
+    def recognise(self) -> None:
+        """Look for structure, and give its moves a first turn."""
+        incumbent, clock = self.incumbent, self._clock
+        if clock.is_over() or self.is_exhausted or len(self.workspace.integers) == 0:
+            return
+        from milpround_cli.search.moves.tasks import structure_tasks
+
+        self._structures = structure_tasks(incumbent, clock, self.workspace.seed, self._account)
+        self._schedule_structures()
+        for structure in self._structures:
+            self._scheduler.run_once(structure.task, tuning.FIRST_CYCLE, lambda: True)
+
+    def _schedule_structures(self) -> None:
+        for structure in self._structures:
+            structure.task.is_ready = lambda: not self.is_exhausted
+            self._scheduler.add(structure.task)
 
     def _solves_lp(self) -> bool:
         """The first worker leaves that to another, once it has heard from it."""
@@ -167,7 +190,9 @@ class Worker:
             "mixed": lambda: self.relaxation.is_far() and self.workspace.continuous_share > 0.5,
         }
         for name, units, when in opening:
-            if name in self._tasks and not self.is_exhausted:
+            # Where the moves on a structure lead, the opening only serves the bound.
+            is_led = any(structure.share > tuning.LEADING_SHARE for structure in self._structures)
+            if name in self._tasks and not self.is_exhausted and (name in tuning.STAGES["relaxation"] or not is_led):
                 self._scheduler.run_once(self._tasks[name], units, conditions[when])
 
     def run(self) -> None:

@@ -122,6 +122,7 @@ class Record(Incumbent):
             highs_bound=claimed,
             nearest=None if has_point else self._nearest,
             workers=max((run.workers for run in self.runs), default=1),
+            structure=next((run.structure for run in self.runs if run.structure), ()),
         )
 
     def stages(self) -> tuple[StageSummary, ...]:

@@ -59,6 +59,7 @@ def build_result(
         proof_rows=conclusion.rows,
         certificate=conclusion.certificate,
         workers=1 + len(incumbent.records_elsewhere),
+        structure=incumbent.structure,
     )
 
 

@@ -76,6 +76,7 @@ def _search(
             provers.run_for(clock.unit())
         worker.follow(tuning.TO_THE_FIRST_POINT)
         incumbent.raise_bound(bound_of_the_box(tolerant))
+        worker.recognise()
         worker.strengthen()
         hand_out(worker, team)
         rounding = _guaranteed_rounding(incumbent, clock)

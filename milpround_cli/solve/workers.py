@@ -55,6 +55,7 @@ class SearchJob:
             worker.add_choice_rows()
             with further_workers(worker, parent) as team:
                 hand_out(worker, team)
+                worker.recognise()
                 worker.follow(tuning.LATER_OPENING)
                 worker.run()
                 # What it has found, and what its own workers find, must still get through.

@@ -66,6 +66,7 @@ def details(report: Report, is_verbose: bool = False) -> tuple[Facts, list[str]]
         ("certificate", None if report.get("certificate_file") == "-" else report.get("certificate_file")),
         ("nearest point", nearest and _miss(nearest)),
         ("found by", report["found_by"]),
+        ("structure", "; ".join(map(_structure, report.get("structure", ()))) or None),
         *(_about_search(report) if is_verbose else ()),
         *(_about_agents(report) if is_verbose or _AGENT_FLAGS & report["parameters"].keys() else ()),
         ("blocking rows", names(report["blocking_rows"])),
@@ -94,6 +95,10 @@ def _best(report: Report) -> tuple[str | None, str | None]:
     if is_wide and "absolute_gap" in report["parameters"]:
         return exact(bound), f"{cell(abs(objective - bound))} (absolute)"
     return exact(bound), percent(gap)
+
+
+def _structure(found: Report) -> str:
+    return f"{found['kind']} ({counted(found['rows'], 'row')}, {counted(found['columns'], 'column')})"
 
 
 def _about_search(report: Report) -> Facts:

@@ -50,6 +50,9 @@ class Scheduler:
         self._claimants = [task for task in self._tasks if task.claim is not None]
         self._recent_gain = self._recent_seconds = self._level = 0.0
 
+    def add(self, claimant: Task) -> None:
+        self._claimants.append(claimant)
+
     def run_until(self, is_done: Callable[[], bool]) -> None:
         """Where no heuristic is ready, the claims have all of the time."""
         while not self._clock.is_over() and not is_done():
