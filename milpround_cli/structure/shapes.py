@@ -92,6 +92,13 @@ class Shapes:
         return Groups(renumbered(owners)[0], np.flatnonzero(marked(owners[owners >= 0], self.row_count)))
 
     @cached_property
+    def ties(self) -> Array:
+        """By row, the binary that must be 1 for any of its other columns to be positive; or else -1."""
+        is_tie = self.is_inequality & (self.sides == 0) & (self.negative_counts == 1) & (self.lengths > 1)
+        entries = self.binary_entries.where(is_tie[self.binary_entries.rows] & (self.binary_entries.values < 0))
+        return scattered(entries.rows, entries.columns, self.row_count)
+
+    @cached_property
     def differences(self) -> Differences:
         entries = self.other_entries.of(self.is_inequality & (self.other_counts <= 2))
         tails, heads = (

@@ -39,6 +39,7 @@ cdef class Ledger(Kernel):
     cdef readonly int violated_count
     cdef readonly int row_count
     cdef readonly object is_watched
+    cdef readonly object matrix
     cdef int column_count
     cdef int follower_count
     cdef Row* rows
@@ -65,6 +66,7 @@ cdef class Ledger(Kernel):
     cdef void commit(self) noexcept nogil
     cdef void undo(self) noexcept nogil
     cdef double probe(self, int column, double step) noexcept nogil
+    cdef bint is_blamed(self, int column) noexcept nogil
     cdef double price(self, int column) noexcept nogil
     cdef void adapt(self, double rate) noexcept nogil
     cdef void sum_afresh(self) noexcept nogil

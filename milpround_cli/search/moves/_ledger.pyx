@@ -48,7 +48,7 @@ cdef class Ledger(Kernel):
         cdef const double[::1] directions = followers.directions
         cdef const unsigned char[::1] is_integer = problem.is_integer
         self.row_count, self.column_count, self.follower_count = problem.row_count, count, order.shape[0]
-        self.is_watched = (by_column.lengths() > 0) | (problem.cost != 0)
+        self.matrix, self.is_watched = problem.matrix, (by_column.lengths() > 0) | (problem.cost != 0)
         self.entry_rows = <int*>self.hold(by_column.indices, np.int32, nonzeros)
         self.entry_values = <double*>self.hold(by_column.values, np.float64, nonzeros)
         self.first_weights = <double*>self.hold(side.weights, np.float64, self.row_count)
@@ -249,6 +249,22 @@ cdef class Ledger(Kernel):
             total += new_cost - old_cost
         self.work += 2 + 3 * (column.end - column.start)
         return total
+
+    cdef bint is_blamed(self, int index) noexcept nogil:
+        """Whether a lower value of the column, or of a follower of it, would relieve a violated row."""
+        cdef int entry
+        cdef double cost
+        cdef Row* row
+        self.work += 1 + self.columns[index].end - self.columns[index].start
+        for entry in range(self.columns[index].start, self.columns[index].end):
+            row = self.rows + self.entry_rows[entry]
+            if miss_of(row, self.slacks, row.activity, &cost):
+                if (row.activity > row.upper) == (self.entry_values[entry] > 0):
+                    return True
+            elif row.follower >= 0 and self.followers[row.follower].column != index:
+                if self.is_blamed(self.followers[row.follower].column):
+                    return True
+        return False
 
     cdef double price(self, int index) noexcept nogil:
         """A column's cost, with a multiplier on each row that has often been violated of late."""

@@ -42,7 +42,8 @@ cdef class Moves(Fleet):
     cdef int waiting_count
     cdef long long* queued_at
 
-    def __init__(self, found, cost, ledger, seed):
+    def __init__(self, found, problem, ledger, seed):
+        cost = problem.cost
         tables = RouteTables(found, cost)
         Fleet.__init__(self, found, tables, ledger, seed)
         self.prices = <double*>self.allocate(found.graph.arcs.size, sizeof(double))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.search import tuning
 from milpround_cli.search.moves._ledger import Ledger
@@ -17,8 +18,8 @@ from milpround_cli.search.workspace import Workspace
 from milpround_cli.structure.arrays import marked
 from milpround_cli.structure.found import Structure
 
-# Takes the structure, the costs, a ledger and a seed.
-MakeMover = Callable[[Any, Floats, Ledger, int], Mover]
+# Takes the structure, the problem, a ledger and a seed.
+MakeMover = Callable[[Any, Problem, Ledger, int], Mover]
 
 
 class Walk:
@@ -45,7 +46,7 @@ class Walk:
         workspace = self._workspace
         self._side = SideRows(workspace.problem, self._priced, self._found.columns)
         seed, self._offered = int(workspace.random.integers(2**31)), math.inf
-        self._mover = self._make_mover(self._found, workspace.problem.cost, Ledger(self._side), seed)
+        self._mover = self._make_mover(self._found, workspace.problem, Ledger(self._side), seed)
         if point is not None:
             self._mover.place(point)
 
@@ -92,8 +93,12 @@ class Walk:
         is_missed = np.maximum(problem.row_lower - activity, activity - problem.row_upper) > tuning.HARMLESS_MISS
         clock.charge(3 * problem.matrix.nonzeros + 10 * self._side.problem.matrix.nonzeros)
         whole = None if is_missed.any() else point
-        if whole is None or self._side.is_open.any() or self._gains_by_an_lp():
-            whole = complete(workspace, point, self._found.decisions, is_feasible=whole is not None)
+        decisions, is_open = self._found.decisions, self._side.is_open
+        if not problem.is_integer[decisions].all():
+            # Whole paths have chosen the links, and an LP splits the flows better.
+            whole = complete(workspace, point, problem.is_integer & ~is_open, is_feasible=whole is not None)
+        elif whole is None or is_open.any() or self._gains_by_an_lp():
+            whole = complete(workspace, point, decisions, is_feasible=whole is not None)
         if whole is not None:
             self.objective = min(self.objective, problem.objective(whole))
             self._has_gained |= workspace.offer(whole, is_completed=True)

@@ -1,0 +1,68 @@
+"""The loops that find blocks."""
+
+import numpy as np
+
+cdef enum:
+    MOST_PAIRS = 12
+    MOST_COMPARED = 100
+
+
+def supports(matrix):
+    """For each row, the least and the mean count of other rows that hold two of its columns, over a few pairs."""
+    cdef const int[::1] starts = matrix.by_row.starts, columns = matrix.by_row.indices
+    cdef const int[::1] column_starts = matrix.by_column.starts, rows = matrix.by_column.indices
+    least_array, mean_array = np.zeros(matrix.row_count), np.zeros(matrix.row_count)
+    cdef double[::1] least = least_array, mean = mean_array
+    cdef int[::1] stamps = np.full(matrix.row_count, -1, np.int32)
+    cdef int row, pair, pairs, first, other, entry, shared, length
+    with nogil:
+        for row in range(least.shape[0]):
+            length = starts[row + 1] - starts[row]
+            pairs = min(length - 1, MOST_PAIRS)
+            if pairs < 1:
+                continue
+            first = columns[starts[row]]
+            for entry in range(column_starts[first], min(column_starts[first + 1], column_starts[first] + MOST_COMPARED)):
+                stamps[rows[entry]] = row
+            for pair in range(pairs):
+                other, shared = columns[starts[row] + <long long>(pair + 1) * (length - 1) // pairs], 0
+                for entry in range(column_starts[other], min(column_starts[other + 1], column_starts[other] + MOST_COMPARED)):
+                    shared += stamps[rows[entry]] == row and rows[entry] != row
+                least[row] = min(least[row], shared) if pair else shared
+                mean[row] += shared / <double>pairs
+    return least_array, mean_array
+
+
+cdef inline int root_of(int* parents, int node) noexcept nogil:
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node
+
+
+def grow(by_row, const int[::1] rows, int[::1] parents, int[::1] sizes, int largest, int formed):
+    """Join the columns of each row in turn, unless it would make too large a block, or join two that are formed.
+
+    A row that holds most of two blocks does join them. The first block that is too large shows the size of a formed one.
+    """
+    cdef const int[::1] starts = by_row.starts, columns = by_row.indices
+    cdef int[::1] stamps = np.full(parents.shape[0], -1, np.int32)
+    cdef int place, entry, root, other, total, count, biggest
+    with nogil:
+        for place in range(rows.shape[0]):
+            total = count = biggest = 0
+            for entry in range(starts[rows[place]], starts[rows[place] + 1]):
+                root = root_of(&parents[0], columns[entry])
+                if stamps[root] != place:
+                    stamps[root], total, count = place, total + sizes[root], count + (sizes[root] >= formed)
+                    biggest = max(biggest, sizes[root])
+            if total > largest and total > biggest:
+                formed = min(formed, max(biggest // 2, 2))
+            if total > largest or (count > 1 and total > 2 * (starts[rows[place] + 1] - starts[rows[place]])):
+                continue
+            for entry in range(starts[rows[place]] + 1, starts[rows[place] + 1]):
+                root, other = root_of(&parents[0], columns[entry - 1]), root_of(&parents[0], columns[entry])
+                if root != other:
+                    parents[other], sizes[root] = root, sizes[root] + sizes[other]
+        for place in range(parents.shape[0]):
+            parents[place] = root_of(&parents[0], place)
