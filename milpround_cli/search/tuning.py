@@ -130,8 +130,8 @@ LP_WORKER, HIGHS_WORKER = 1, 2
 
 # The moves on a recognised structure claim these shares while they lead. The general search does well on the last few.
 STRUCTURE_SHARES = {
-    **dict.fromkeys(("routes", "sequences", "time_indexed", "paths", "network_design", "rosters", "switches"), 0.8),
-    **dict.fromkeys(("bins", "sites", "covering", "blocks", "decisions"), 0.4),
+    **dict.fromkeys(("routes", "sequences", "time_indexed", "paths", "network_design", "rosters"), 0.8),
+    **dict.fromkeys(("switches", "bins", "sites", "covering", "blocks", "decisions"), 0.4),
 }
 # They have these units on trust. Then their share halves where they lag by this much, and falls with each idle cycle.
 STRUCTURE_GRACE, STRUCTURE_LAG, IDLE_CYCLE, LEAST_STRUCTURE_SHARE = 0.4, 0.02, 0.5, 0.02

@@ -3,8 +3,12 @@
 import numpy as np
 
 cdef enum:
-    MOST_PAIRS = 12
+    MOST_PAIRS = 6
     MOST_COMPARED = 100
+
+
+cdef inline int compared_end(const int[::1] starts, int column) noexcept nogil:
+    return min(starts[column + 1], starts[column] + MOST_COMPARED)
 
 
 def supports(matrix):
@@ -14,22 +18,23 @@ def supports(matrix):
     least_array, mean_array = np.zeros(matrix.row_count), np.zeros(matrix.row_count)
     cdef double[::1] least = least_array, mean = mean_array
     cdef int[::1] stamps = np.full(matrix.row_count, -1, np.int32)
-    cdef int row, pair, pairs, first, other, entry, shared, length
+    cdef int row, pair, pairs, first, other, entry, shared, length, turn, stamp
     with nogil:
         for row in range(least.shape[0]):
             length = starts[row + 1] - starts[row]
             pairs = min(length - 1, MOST_PAIRS)
-            if pairs < 1:
-                continue
-            first = columns[starts[row]]
-            for entry in range(column_starts[first], min(column_starts[first + 1], column_starts[first] + MOST_COMPARED)):
-                stamps[rows[entry]] = row
-            for pair in range(pairs):
-                other, shared = columns[starts[row] + <long long>(pair + 1) * (length - 1) // pairs], 0
-                for entry in range(column_starts[other], min(column_starts[other + 1], column_starts[other] + MOST_COMPARED)):
-                    shared += stamps[rows[entry]] == row and rows[entry] != row
-                least[row] = min(least[row], shared) if pair else shared
-                mean[row] += shared / <double>pairs
+            least[row] = MOST_COMPARED if pairs > 0 else 0
+            # From the first column, and from the last.
+            for turn in range(2 if pairs > 0 else 0):
+                first, stamp = starts[row] + turn * (length - 1), 2 * row + turn
+                for entry in range(column_starts[columns[first]], compared_end(column_starts, columns[first])):
+                    stamps[rows[entry]] = stamp
+                for pair in range(pairs):
+                    other, shared = columns[first + (1 - 2 * turn) * ((pair + 1LL) * (length - 1) // pairs)], 0
+                    for entry in range(column_starts[other], compared_end(column_starts, other)):
+                        shared += stamps[rows[entry]] == stamp and rows[entry] != row
+                    least[row] = min(least[row], shared)
+                    mean[row] += 0.5 * shared / pairs
     return least_array, mean_array
 
 

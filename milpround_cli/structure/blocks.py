@@ -40,6 +40,8 @@ def find_blocks(shapes: Shapes) -> Blocks | None:
     roots, sizes, largest = np.arange(count, dtype=np.int32), np.ones(count, np.int32), int(_LARGEST_BLOCK * count)
     _blocks.grow(matrix.by_row, rows[is_firm[rows]], roots, sizes, largest, count)
     typical = int(np.median(sizes[roots[shapes.is_binary]]))
+    # Once blocks have formed, their long rows complete them before a short one can tie a loose end to a neighbour.
+    rows = rows[::-1] if typical >= _FORMED else rows
     rows = np.append(rows[~(is_firm | has_slack)[rows]], rows[has_slack[rows]])
     _blocks.grow(matrix.by_row, rows, roots, sizes, largest, typical // 2 if typical >= _FORMED else count)
     integers = tally(roots, count, problem.is_integer & ~is_slack)

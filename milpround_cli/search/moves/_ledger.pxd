@@ -68,5 +68,6 @@ cdef class Ledger(Kernel):
     cdef double probe(self, int column, double step) noexcept nogil
     cdef bint is_blamed(self, int column) noexcept nogil
     cdef double price(self, int column) noexcept nogil
+    cdef void press(self, double rate) noexcept nogil
     cdef void adapt(self, double rate) noexcept nogil
     cdef void sum_afresh(self) noexcept nogil

@@ -275,6 +275,18 @@ cdef class Ledger(Kernel):
         self.work += 1 + self.columns[index].end - self.columns[index].start
         return total
 
+    cdef void press(self, double rate) noexcept nogil:
+        """Raise the weights of the violated rows, without a pass over all."""
+        cdef int place
+        cdef double cost, rise
+        cdef Row* row
+        for place in range(self.violated_count):
+            row = self.rows + self.violated[place]
+            rise = min(row.weight * rate, MOST_WEIGHT * self.first_weights[self.violated[place]]) - row.weight
+            row.weight += rise
+            self.penalty += rise * miss_of(row, self.slacks, row.activity, &cost)
+        self.work += 3 * self.violated_count
+
     cdef void adapt(self, double rate) noexcept nogil:
         """Raise the weights of the violated rows, or lower all if there is none, so that a walk keeps to the edge."""
         cdef int index

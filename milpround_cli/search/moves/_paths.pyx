@@ -17,8 +17,10 @@ cdef enum:
     EJECTIONS = 3
 
 # Temperatures, in typical losses.
-cdef double HOT = 1.0, COLD = 0.1
+cdef double HOT = 0.4, COLD = 0.05
 cdef double PRICE_NOISE = 0.3
+# A bold path takes no arc to cost more than so many typical losses, and the rows that it overfills weigh more each step.
+cdef double BOLDEST = 30, PRESSURE = 1.1
 
 cdef struct Arc:
     int column
@@ -224,7 +226,7 @@ cdef class Moves(Mover):
                 if self.ripped_count < MOST_RIPPED and pick(self, self.request_count) < 2:
                     self.rip(index)
         if pick(self, 2):
-            boldness = self.typical_loss * pow(30, uniform(self)) or INFINITY
+            boldness = self.typical_loss * pow(BOLDEST, uniform(self)) or INFINITY
         self.reroute(0, link if pick(self, 2) else -1, boldness)
         for index in range(EJECTIONS):
             first = self.ripped_count
@@ -247,4 +249,5 @@ cdef class Moves(Mover):
                 request = self.requests + self.ripped[index]
                 request.length = request.old_length
                 memcpy(self.paths + request.first, self.old_paths + request.first, max(request.length, 0) * sizeof(int))
+        self.ledger.press(PRESSURE)
         self.adapt_weights(20_000)

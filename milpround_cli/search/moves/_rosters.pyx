@@ -4,7 +4,6 @@ A row's price is that of an augmented Lagrangian: its multiplier, and a stiffnes
 the plans follow the multipliers, and with a high one each is the best answer to all others. The walk goes to and fro.
 """
 
-import os
 import numpy as np
 
 from libc.math cimport INFINITY, pow
@@ -18,11 +17,14 @@ from milpround_cli.search.moves._plans cimport Plans
 
 from milpround_cli.search.moves.roster_tables import RosterTables
 
-# Stiffnesses and noise, in the cost of a miss.
-cdef double SOFT = float(os.environ.get("SOFT", 0.02)), STIFF = float(os.environ.get("STIFF", 1.0))
-cdef double NOISE = float(os.environ.get("NOISE", 0.1)), RATE = float(os.environ.get("RATE", 0.3))
-cdef int BEAM = int(os.environ.get("BEAM", 12)), TUNINGS = int(os.environ.get("TUN", 1)), RAMPS = int(os.environ.get("RAMPS", 1))
-cdef double HARD = 50
+cdef enum:
+    BEAM = 4
+    SWEEPS_PER_RAMP = 100
+
+# In the cost of a coupling row's miss: the stiffnesses, the noise on a price, and the most that a hard row may cost.
+cdef double SOFT = 0.005, STIFF = 0.5, NOISE = 0.1, HARD = 50
+# How far a multiplier moves to its row's price after each sweep.
+cdef double RATE = 0.15
 
 
 cdef class Moves(Plans):
@@ -54,8 +56,6 @@ cdef class Moves(Plans):
         self.own_costs, self.planless = self.floats(np.full(self.block_count, np.inf)), self.block_count
         self.chosen, self.best = self.integers(tables.option_starts), self.integers(tables.option_starts)
         self.turns = self.integers(np.arange(self.block_count))
-        if os.environ.get("DEBUG"):
-            print(self.node_starts[self.block_count], self.arc_starts[self.node_starts[self.block_count]], self.day_count, self.slot_count, self.scale, self.work)
 
     def place(self, const double[::1] point):
         cdef int day, option, block
@@ -103,7 +103,7 @@ cdef class Moves(Plans):
         for day in range(first, end):
             old += self.prices[self.chosen[day]]
         while new == INFINITY and width < 1000:
-            for day in range(TUNINGS if old < INFINITY else 10):
+            for day in range(1 if old < INFINITY else 10):
                 self.look_back(block, False)
                 self.tune(block)
             new = self.find_plan(block, width)
@@ -126,7 +126,8 @@ cdef class Moves(Plans):
 
     cdef void step(self, double progress) noexcept nogil:
         cdef int place = (self.steps - 1) % self.block_count, other = place + pick(self, self.block_count - place), row
-        cdef double stiffness = SOFT * pow(STIFF / SOFT, (progress * RAMPS) % 1.0)
+        cdef double ramp = self.steps / <double>(SWEEPS_PER_RAMP * self.block_count) % 1.0
+        cdef double stiffness = SOFT * pow(STIFF / SOFT, max(ramp, 10 * progress - 9))
         self.turns[place], self.turns[other] = self.turns[other], self.turns[place]
         self.replan(self.turns[place], stiffness)
         if self.planless == 0 and self.is_best():

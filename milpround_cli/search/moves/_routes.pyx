@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, pow
 
-from milpround_cli.search.moves._fleet cimport NO_ARC, Fleet, Resource, Route, cell
+from milpround_cli.search.moves._fleet cimport NO_ARC, Fleet, Resource, Route, Stop, cell
 from milpround_cli.search.moves._mover cimport allowance, pick, uniform
 
 from milpround_cli.search.moves.route_tables import RouteTables
@@ -29,13 +29,13 @@ cdef struct Place:
 
 cdef class Moves(Fleet):
     cdef double* prices
+    cdef const double* guides
     cdef const int* neighbours
     cdef int neighbour_count
     cdef const double* sizes
     cdef const double* depot_distances
     cdef double short_arc
     cdef double fault_price
-    cdef double total
     cdef long long priced_at
     cdef int waiting[MOST_WAITING]
     cdef double keys[MOST_WAITING]
@@ -50,12 +50,13 @@ cdef class Moves(Fleet):
         self.queued_at = <long long*>self.allocate(self.size, sizeof(long long))
         self.neighbours, self.neighbour_count = self.integers(tables.neighbours), tables.neighbours.shape[1]
         self.sizes, self.depot_distances = self.floats(tables.sizes), self.floats(tables.depot_distances)
-        self.short_arc = tables.short_arc if tables.has_arc_costs else 0
+        self.short_arc = tables.short_arc if tables.has_scale else 0
+        self.guides = NULL if tables.guides is None else self.floats(tables.guides)
         self.fault_price = 4 * max(tables.long_arc, np.abs(cost).max(), 1e-3)
         self.find_prices()
 
     cdef void find_prices(self) noexcept nogil:
-        """Of each arc, with its tail's visit. Without costs on the arcs, what they use up stands in."""
+        """Of each arc, with its tail's visit and its guide."""
         cdef int layer, tail, head, column
         cdef Py_ssize_t arc = 0
         cdef double visit
@@ -69,8 +70,8 @@ cdef class Moves(Fleet):
                     self.prices[arc] = visit + (self.ledger.price(column) if column >= 0 else 0)
                     if column == NO_ARC:
                         self.prices[arc] = 0 if tail == head else visit + self.fault_price
-                    elif self.short_arc == 0 and self.resource_count and tail and head:
-                        self.prices[arc] += 1e-3 * max(self.resources[self.resource_count - 1].weights[arc], 0)
+                    elif self.guides != NULL:
+                        self.prices[arc] += self.guides[arc]
                     arc += 1
         self.priced_at = self.work
 
@@ -256,6 +257,16 @@ cdef class Moves(Fleet):
         self.measure(first)
         self.judge(allowed)
 
+    cdef double guide_sum(self, const Stop* stops) noexcept nogil:
+        """The guides of the arcs that leave the touched stops."""
+        cdef int place, stop
+        cdef double total = 0
+        for place in range(self.touched_count):
+            stop = self.touched[place]
+            if stops[stop].after != stop:
+                total += self.guides[cell(self, self.routes[stops[stop].route].layer, stop, stops[stop].after)]
+        return total
+
     cdef void judge(self, double allowed) noexcept nogil:
         if not self.is_within_limits():
             self.take_back()
@@ -263,6 +274,8 @@ cdef class Moves(Fleet):
         cdef double before = self.ledger.cost + self.ledger.penalty + self.fault_price * self.faults
         cdef int faults = self.post()
         cdef double loss = self.ledger.settle() + self.fault_price * faults - before
+        if self.guides != NULL:
+            loss += self.guide_sum(self.stops) - self.guide_sum(self.old_stops)
         if faults == self.faults:
             self.note_loss(loss)
         # Until there has been a route for everyone, that comes first.

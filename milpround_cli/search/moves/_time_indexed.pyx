@@ -13,7 +13,7 @@ from milpround_cli.search.moves._mover cimport Mover, allowance, pick, uniform
 from milpround_cli.search.moves.project_tables import ProjectTables
 
 # Temperatures, in typical losses.
-cdef double HOT = 0.6, COLD = 0.2
+cdef double HOT = 0.3, COLD = 0.05
 
 cdef struct Use:
     int row
@@ -250,30 +250,33 @@ cdef class Moves(Mover):
         if faults == 0 and self.is_best():
             memcpy(self.best, self.activities, self.count * sizeof(Activity))
 
-    cdef void shift(self, int rank) noexcept nogil:
-        """Move an activity within the list, as far as its predecessors and successors allow."""
-        cdef int activity = self.order[rank], first = 0, last = self.count - 1, entry, target
-        cdef int reach = <int>pow(self.count, uniform(self) ** 0.5)
+    cdef int shift(self, int rank, int target) noexcept nogil:
+        """Move an activity towards a place in the list, or to any with -1, as far as its orders allow. Returns where it is."""
+        cdef int activity = self.order[rank], first = 0, last = self.count - 1, entry
         for entry in range(self.count):
             self.ranks[self.order[entry]] = entry
         for entry in range(self.in_starts[activity], self.in_starts[activity + 1]):
             first = max(first, self.ranks[self.in_tails[entry]] + 1)
         for entry in range(self.out_starts[activity], self.out_starts[activity + 1]):
             last = min(last, self.ranks[self.out_heads[entry]] - 1)
-        first, last = max(first, rank - reach), min(last, rank + reach)
-        target = first + pick(self, last - first + 1)
+        if target < 0:
+            entry = <int>pow(self.count, uniform(self) ** 0.5)
+            first, last = max(first, rank - entry), min(last, rank + entry)
+            target = first + pick(self, last - first + 1)
+        target = max(first, min(target, last))
         for entry in range(rank, target):
             self.order[entry] = self.order[entry + 1]
         for entry in range(rank, target, -1):
             self.order[entry] = self.order[entry - 1]
         self.order[target] = activity
         self.work += self.count // 2
+        return target
 
     cdef void step(self, double progress) noexcept nogil:
         cdef int _, rank, activity, first, size
         if self.steps > 200 and self.ledger.violated_count:
             self.waits = True
-        for _ in range(1 + pick(self, 3)):
+        for _ in range(1 + (pick(self, 3) if self.justifies else 0)):
             rank = pick(self, self.count)
             activity = self.order[rank]
             first, size = self.starts[activity], self.starts[activity + 1] - self.starts[activity]
@@ -283,7 +286,9 @@ cdef class Moves(Mover):
                 rank = self.activities[activity].option + <int>pow(size, uniform(self)) * (2 * pick(self, 2) - 1)
                 self.activities[activity].earliest = first if pick(self, 2) else max(first, min(rank, first + size - 1))
             else:
-                self.shift(rank)
+                first = self.shift(rank, -1)
+                if first != rank and pick(self, 3) == 0:
+                    self.shift(first - 1 if first > rank else first + 1, rank)
         self.generate()
         if self.justifies and (not self.waits or pick(self, 2)):
             self.justify()

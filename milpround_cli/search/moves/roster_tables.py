@@ -7,12 +7,14 @@ from milpround_cli.core.sparse import Compressed, Floats, Mask, Matrix
 from milpround_cli.search._graph import distances
 from milpround_cli.search.moves.side_rows import SideRows
 from milpround_cli.structure import _arrays
-from milpround_cli.structure.arrays import Array, common, joined, least, most, renumbered, scattered, starts_of, tally
+from milpround_cli.structure.arrays import Array, common, joined, least, marked, most, renumbered, scattered, starts_of, tally
 from milpround_cli.structure.blocks import Blocks
 
 # A rule over more days than this is a total, since it would multiply the states of the diagram.
 _LONGEST_RULE, _SMOOTHINGS = 12, 12
 _MOST_TOTALS = 24
+# A row with less than this share of the usual support joins no neighbours.
+_WEAK = 0.3
 
 
 class RosterTables:
@@ -71,7 +73,7 @@ def _days(found: Blocks, problem: Problem, matrix: Matrix, of_row: Array) -> tup
     """Of the rows that allow one column, a day's row is the one whose columns meet most often elsewhere."""
     by_row = matrix.by_row
     is_clique = (of_row >= 0) & (problem.row_upper == 1) & (tally(by_row.owners(), matrix.row_count, by_row.values != 1) == 0)
-    rows = np.flatnonzero(is_clique & found.rows)
+    rows = np.flatnonzero(is_clique & (found.least_supports >= _WEAK * np.median(found.mean_supports[found.rows])))
     rows = rows[np.argsort(-((found.least_supports + 1) * by_row.lengths())[rows], kind="stable")]
     owners = _arrays.disjoint_rows(by_row, rows.astype(np.int32), matrix.column_count)
     return renumbered(np.where(owners >= 0, owners, matrix.row_count + np.arange(len(owners))))
@@ -79,11 +81,16 @@ def _days(found: Blocks, problem: Problem, matrix: Matrix, of_row: Array) -> tup
 
 def _places(found: Blocks, rows: Array, days: Array, of_row: Array, count: int) -> Floats:
     """Distances from one end of each line, smoothed until they also order the days that one rule spans."""
-    is_kept = ((of_row >= 0) & (found.mean_supports >= 0.5))[rows]
-    keys = np.unique(days[is_kept].astype(np.int64) * len(of_row) + rows[is_kept])
+    keys = np.unique((days.astype(np.int64) * len(of_row) + rows)[of_row[rows] >= 0])
     days, rows = keys // len(of_row), keys % len(of_row)
-    is_short = tally(rows, 1)[rows] <= _LONGEST_RULE if len(rows) else rows > 0
-    days, rows = days[is_short], rows[is_short]
+    lengths = tally(rows, len(of_row))[rows]
+    is_firm = found.mean_supports >= _WEAK * np.median(found.mean_supports[found.rows])
+    is_kept = is_firm[rows] & (lengths <= _LONGEST_RULE) & (lengths > 1)
+    # A day without such a row, such as the binary for a weekend, hangs on its shortest one.
+    is_loose = ~marked(days[is_kept], count)[days] & (lengths > 1) & (lengths <= _LONGEST_RULE)
+    is_loose &= lengths <= least(days[is_loose], lengths[is_loose], count)[days]
+    is_kept |= marked(rows[is_loose], len(of_row))[rows]
+    days, rows = days[is_kept], rows[is_kept]
     entries = Compressed(starts_of(days, count).astype(np.int32), rows.astype(np.int32), np.ones(len(rows)))
     graph, lines = Matrix(len(of_row), entries), joined(count, rows, days)
     places, steps = np.zeros(count), np.ones(len(of_row), np.int32)

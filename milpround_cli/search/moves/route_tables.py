@@ -8,6 +8,7 @@ from milpround_cli.structure.routes.graph import NO_ARC
 from milpround_cli.structure.routes.resources import Resource
 
 _NEIGHBOURS = 64
+_GUIDE_SHARE, _FAINT = 0.5, 1e-4
 
 
 class RouteTables:
@@ -23,8 +24,8 @@ class RouteTables:
         self.sizes = np.array([_sizes(one.weights) for one in additive]).reshape(len(additive), arcs.shape[1])
         self.layers = np.repeat(np.arange(len(arcs)), routes.graph.fleet)
         costs = np.append(cost, (0.0, 0.0))[arcs]
-        self.has_arc_costs = bool(costs.any())
-        lengths = costs if self.has_arc_costs or not routes.resources else np.maximum(self.resources[-1].weights, 0)
+        self.guides = None if self._has_lengths(costs) else self._guides(routes, costs, cost)
+        lengths = costs if self.guides is None else self.guides
         lengths = np.where(arcs == NO_ARC, np.inf, lengths).min(axis=0)
         # A prize for a visit is no distance.
         for axis in (0, 1) if lengths.min() < 0 else ():
@@ -36,7 +37,23 @@ class RouteTables:
         self.neighbours = np.vstack([nearest[:1], nearest]) + 1  # each list starts with the node itself
         near = np.take_along_axis(between, nearest[:, 1:6], axis=1)
         self.short_arc = float(near[np.isfinite(near)].sum() / near.size)
+        self.has_scale = self.guides is None or bool(costs.any() or cost[routes.decisions].any())
         self.long_arc = float(np.abs(costs).max())
+
+    def _has_lengths(self, costs: Floats) -> bool:
+        """The costs tell near from far, and are not just prizes for the visits."""
+        inner = np.where(np.eye(costs.shape[1] - 1, dtype=bool), np.nan, costs[0, 1:, 1:])
+        return not self.resources or all(np.nanmax(inner, axis).sum() > np.nanmin(inner, axis).sum() for axis in (0, 1))
+
+    def _guides(self, routes: Routes, costs: Floats, cost: Floats) -> Floats:
+        """A stand-in for lengths: what each arc uses up, at a price at which a short arc is a part of a prize."""
+        resource = max(self.resources, key=lambda one: np.ptp(one.weights[0, 1:, 1:].clip(0), axis=0).min() > 0)
+        weights = np.nan_to_num(resource.weights.clip(0), posinf=0.0)
+        weights[:, 0], weights[:, :, 0] = (np.median(weights[0, 1:, 1:]),) * 2
+        prizes = np.abs(np.append(cost, 0.0)[np.append(routes.graph.visits, routes.graph.skips)])
+        prize = max(prizes.sum() / len(weights[0]) / len(weights), np.abs(costs).mean())
+        short = np.sort(weights[0, 1:, 1:], axis=1)[:, 1:6].mean()
+        return weights * (_GUIDE_SHARE * prize / short if prize and short else _FAINT)
 
 
 def _binds(resource: Resource) -> bool:

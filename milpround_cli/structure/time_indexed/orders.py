@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milpround_cli.core.sparse import Floats, Mask
-from milpround_cli.structure.arrays import Array, depths, least, marked, most, scattered, tally
+from milpround_cli.structure.arrays import Array, common, depths, least, marked, most, scattered, tally
 from milpround_cli.structure.shapes import Shapes
 from milpround_cli.structure.time_indexed.parts import Parts
 
@@ -28,16 +28,25 @@ def _timed_rows(shapes: Shapes, parts: Parts) -> Mask:
 
 
 def stated_times(shapes: Shapes, parts: Parts) -> Floats | None:
-    """By column, if nearly every activity has a row with its times as coefficients."""
+    """By column, if every activity has a row with its times as coefficients."""
     count, entries, is_timed = len(shapes.groups.rows), parts.entries, _timed_rows(shapes, parts)[parts.rows]
     chosen = np.full(count, -1)
     # As a predecessor it shows its ends, and those may differ by mode.
     for sign in (1, -1):
         chosen[parts.groups[is_timed & (parts.signs == sign)]] = np.flatnonzero(is_timed & (parts.signs == sign))
-    if (chosen < 0).any():
+    groups, differences = shapes.groups.of_column, shapes.differences
+    # One that is in no order may still hold up the makespan.
+    pushes = shapes.binary_entries.of((differences.heads >= 0) & (differences.tails < 0))
+    owners = common(pushes.rows, groups[pushes.columns], shapes.row_count)
+    rows = scattered(owners[owners >= 0], np.flatnonzero(owners >= 0), count)
+    if np.mean(chosen < 0) > 0.5 or np.any((chosen < 0) & (rows < 0)):
         return None
-    is_read = marked(chosen, len(parts.rows))[parts.of_entry]
-    return scattered(entries.columns[is_read], np.abs(entries.values[is_read]), shapes.column_count, 0.0)
+    pushes = pushes.of(marked(rows[chosen < 0], shapes.row_count))
+    times = scattered(pushes.columns, pushes.values, shapes.column_count, 0.0)
+    is_read = marked(chosen[chosen >= 0], len(parts.rows))[parts.of_entry]
+    times[entries.columns[is_read]] = np.abs(entries.values[is_read])
+    is_start = (chosen >= 0) & (parts.signs[chosen] < 0)
+    return times - np.where(is_start, 0.0, least(groups[groups >= 0], times[groups >= 0], count))[groups]
 
 
 def find_orders(shapes: Shapes, parts: Parts, times: Floats, numbers: Array, starts: Array) -> Orders | None:

@@ -1,0 +1,1 @@
+"""Routes, schedules, rosters and networks, as people write them."""
