@@ -1,4 +1,7 @@
-"""What workers share. Points and bounds are those of the model, and the guide is that of the presolved problem."""
+"""What workers share. Points and bounds are those of the model, and the guide is that of the presolved problem.
+
+Prices and plans are those of the blocks of its normal form, which is the same on every worker.
+"""
 
 import math
 import time
@@ -11,7 +14,7 @@ _RECORDS_PER_SECOND = 4
 
 
 def stores_of(worker: Worker) -> dict[str, Store]:
-    incumbent = worker.incumbent
+    incumbent, board = worker.incumbent, worker.board
 
     def take_point(content: Any) -> None:
         # Its finder has mended it. It is verified again, since this worker may be the one that reports it.
@@ -36,6 +39,8 @@ def stores_of(worker: Worker) -> dict[str, Store]:
         "guide": Store(
             lambda: -math.inf if worker.guide is None else -worker.guide.error, lambda: worker.guide, worker.offer_guide
         ),
+        "prices": Store(lambda: board.round, lambda: board.prices, board.take_prices),
+        "plans": Store(lambda: board.changes or -math.inf, board.answers.copy, board.take_answers, is_for_all=False),
         "highs": Store(
             count,
             lambda: (incumbent.highs_bound, incumbent.highs_resolution, list(incumbent.shown)),

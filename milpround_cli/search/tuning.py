@@ -35,7 +35,10 @@ STAGES = {
     "relaxation": ("rough_first_order", "quick_simplex", "finer_first_order", "first_order", "simplex", "bound"),
     "dive": ("blind_dive", "guided_dive", "conflict_dive", "row_dive", "lp_dive", "core_dive", "balanced_rounding"),
     "local_search": ("ejection_chains", "restarted_chains", "annealing"),
-    "structure": ("routes", "sequences", "time_indexed", "switches", "network_design", "paths", "bins", "sites", "covering", "rosters", "decisions"),
+    "structure": (
+        *("routes", "sequences", "time_indexed", "switches", "network_design", "paths", "bins", "sites", "covering"),
+        *("rosters", "blocks", "decisions"),
+    ),
     "completion": ("completion",),
     "neighbourhood_dive": (*_MEMBERS["tree"], *_MEMBERS["conflicts"], *_MEMBERS["dive"], *_MEMBERS["search"]),
     "polish": (*_MEMBERS["polish"], "fractional_polish"),

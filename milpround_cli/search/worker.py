@@ -18,6 +18,7 @@ from milpround_cli.search.dives.dive import Dives
 from milpround_cli.search.dives.plans import start_plan
 from milpround_cli.search.guides.bounding import Bounding
 from milpround_cli.search.guides.relaxation import Guide, Relaxation
+from milpround_cli.search.prices.board import Board
 from milpround_cli.search.schedule.clock import Clock
 from milpround_cli.search.schedule.scheduler import Scheduler, Task
 from milpround_cli.search.schedule.tasks import all_tasks, with_shares
@@ -38,6 +39,7 @@ class Worker:
     ) -> None:
         self.incumbent, self.number = incumbent, number
         self.guide: Guide | None = None  # the best of all workers, for the problem that they share
+        self.board = Board(number)
         self._tolerant, self._clock, self._provers = tolerant, clock, provers
         self._running: tuple[str, str | None] = _BETWEEN_TURNS
         self._has_objective = True
@@ -74,15 +76,20 @@ class Worker:
             return
         from milpround_cli.search.moves.tasks import structure_tasks
 
-        self._structures = structure_tasks(incumbent, clock, self.workspace.seed, self._account)
+        self._structures = structure_tasks(incumbent, self.board, self._lp_multipliers, clock, self.workspace.seed, self._account)
         self._schedule_structures()
         for structure in self._structures:
             self._scheduler.run_once(structure.task, tuning.FIRST_CYCLE, lambda: True)
 
     def _schedule_structures(self) -> None:
+        earned_until = self._clock.now()
         for structure in self._structures:
-            structure.task.is_ready = lambda: not self.is_exhausted
-            self._scheduler.add(structure.task)
+            self._scheduler.add(replace(structure.task, is_ready=self._unless_exhausted(structure.task), earned_until=earned_until))
+
+    def _lp_multipliers(self) -> Floats | None:
+        guide = self.guide
+        is_fine = guide is not None and guide.error <= tuning.GOOD_GUIDE_ERROR
+        return self.presolved.restore_multipliers(guide.multipliers) if guide and is_fine else None
 
     def _solves_lp(self) -> bool:
         """The first worker leaves that to another, once it has heard from it."""

@@ -5,6 +5,7 @@ import numpy as np
 cdef enum:
     MOST_PAIRS = 6
     MOST_COMPARED = 100
+    LARGE = 24  # a row that joins several parts of this size couples them
 
 
 cdef inline int compared_end(const int[::1] starts, int column) noexcept nogil:
@@ -52,18 +53,18 @@ def grow(by_row, const int[::1] rows, int[::1] parents, int[::1] sizes, int larg
     """
     cdef const int[::1] starts = by_row.starts, columns = by_row.indices
     cdef int[::1] stamps = np.full(parents.shape[0], -1, np.int32)
-    cdef int place, entry, root, other, total, count, biggest
+    cdef int place, entry, root, other, total, count, biggest, large_count
     with nogil:
         for place in range(rows.shape[0]):
-            total = count = biggest = 0
+            total = count = biggest = large_count = 0
             for entry in range(starts[rows[place]], starts[rows[place] + 1]):
                 root = root_of(&parents[0], columns[entry])
                 if stamps[root] != place:
                     stamps[root], total, count = place, total + sizes[root], count + (sizes[root] >= formed)
-                    biggest = max(biggest, sizes[root])
+                    biggest, large_count = max(biggest, sizes[root]), large_count + (sizes[root] >= LARGE)
             if total > largest and total > biggest:
                 formed = min(formed, max(biggest // 2, 2))
-            if total > largest or (count > 1 and total > 2 * (starts[rows[place] + 1] - starts[rows[place]])):
+            if total > largest or ((count > 1 or large_count > 3) and total > 2 * (starts[rows[place] + 1] - starts[rows[place]])):
                 continue
             for entry in range(starts[rows[place]] + 1, starts[rows[place] + 1]):
                 root, other = root_of(&parents[0], columns[entry - 1]), root_of(&parents[0], columns[entry])

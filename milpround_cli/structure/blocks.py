@@ -12,6 +12,9 @@ from milpround_cli.structure.shapes import Shapes
 _LARGEST_BLOCK, _LEAST_BLOCKS, _LEAST_INTEGERS, _MOST_COUPLING = 0.35, 4, 6, 0.35
 # Columns that meet in this many further rows belong together, and so many of them are a block that has formed.
 _FIRM, _FORMED = 2, 16
+_MOST_COLUMNS = 1000
+# A longer row with a slack is most often a demand that all blocks serve.
+_SHORT_ROW = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,12 @@ class Blocks(Structure):
     of_row: Array
     least_supports: Floats  # by row, how many other rows hold two of its columns
     mean_supports: Floats
+
+
+def find_small_blocks(shapes: Shapes) -> Blocks | None:
+    """Those that a tree solves in milliseconds."""
+    blocks = find_blocks(shapes)
+    return blocks if blocks and tally(blocks.of_column[blocks.columns], 1).max() <= _MOST_COLUMNS else None
 
 
 def find_blocks(shapes: Shapes) -> Blocks | None:
@@ -35,7 +44,8 @@ def find_blocks(shapes: Shapes) -> Blocks | None:
     is_network = shapes.rows_with(entries, ((problem.lower < 0) & ~meets_binary)[entries.columns])
     least, mean = _blocks.supports(matrix)
     rows = np.argsort(np.minimum(shapes.lengths, 2**15 - 1).astype(np.int16), kind="stable").astype(np.int32)
-    rows, has_slack = rows[~is_network[rows]], shapes.rows_with(entries, is_slack[entries.columns])
+    rows = rows[~is_network[rows]]
+    has_slack = shapes.rows_with(entries, is_slack[entries.columns]) & (shapes.lengths > _SHORT_ROW)
     is_firm = (least >= _FIRM) & ~has_slack
     roots, sizes, largest = np.arange(count, dtype=np.int32), np.ones(count, np.int32), int(_LARGEST_BLOCK * count)
     _blocks.grow(matrix.by_row, rows[is_firm[rows]], roots, sizes, largest, count)

@@ -3,25 +3,33 @@
 from importlib import import_module
 from typing import Protocol
 
+from milpround_cli.search.moves.setting import Setting
 from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.workspace import Workspace
+from milpround_cli.structure.blocks import Blocks
 from milpround_cli.structure.found import Structure
-
-# These are written in Python around LPs, in a module of the kind's name. The others are kernels.
-_BY_LPS = ("switches", "blocks")
+from milpround_cli.structure.switches import Switches
 
 
 class Searcher(Protocol):
     objective: float  # of its best point
     idle_cycles: int  # the rounds of its search since it last had the best point of all
 
+    def is_ready(self) -> bool: ...
+
     def run(self, budget: Budget, share: float) -> None:
         """`share` is the part of the remaining time that it can expect."""
 
 
-def searcher_for(kind: str, found: Structure, workspace: Workspace) -> Searcher:
-    if kind in _BY_LPS:
-        return import_module(f"{__package__}.{kind}").Search(workspace, found)
+def searcher_for(found: Structure, kind: str, workspace: Workspace, setting: Setting) -> Searcher:
+    if isinstance(found, Switches):
+        from milpround_cli.search.moves.switches import SwitchSearch
+
+        return SwitchSearch(workspace, found)
+    if isinstance(found, Blocks) and kind == "blocks":
+        from milpround_cli.search.prices.agents import PricedBlocks
+
+        return PricedBlocks(workspace, found, setting)
     from milpround_cli.search.moves.walk import Walk
 
     return Walk(workspace, found, import_module(f"{__package__}._{kind}").Moves)

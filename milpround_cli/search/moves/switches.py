@@ -23,7 +23,7 @@ _BACK, _SWAP = 0.25, 0.5
 _ROUND = 2
 
 
-class Search:
+class SwitchSearch:
     def __init__(self, workspace: Workspace, found: Switches) -> None:
         problem = workspace.problem
         self._workspace, self._found, self._switches = workspace, found, np.flatnonzero(found.decisions)
@@ -33,6 +33,9 @@ class Search:
         self._values, self._value = self._on.copy(), math.inf
         self._promise, self._failures = np.ones(len(self._on)), np.zeros(len(self._on))
         self._trial: Floats | None = self._values
+
+    def is_ready(self) -> bool:
+        return True
 
     def run(self, budget: Budget, share: float) -> None:
         workspace = self._workspace

@@ -11,25 +11,23 @@ from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.submit import submit
 from milpround_cli.search import tuning
 from milpround_cli.search.moves.kinds import Searcher, searcher_for
+from milpround_cli.search.moves.setting import Setting
+from milpround_cli.search.prices.board import Board
 from milpround_cli.search.schedule.clock import Budget, Clock
 from milpround_cli.search.schedule.scheduler import Claim, Task
 from milpround_cli.search.workspace import Workspace
 from milpround_cli.structure.found import Structure
 from milpround_cli.structure.normal_form import normal_form
 from milpround_cli.structure.recognise import recognise
-from milpround_cli.transform.presolve import Presolved
 
 STAGE = "structure"
 # The counted work of recognition, for each nonzero.
 _WORK = 40
 
+Account = Callable[[str, str | None], AbstractContextManager[None]]
 
-def structure_tasks(
-    incumbent: Incumbent,
-    clock: Clock,
-    seed: int,
-    account: Callable[[str, str | None], AbstractContextManager[None]],
-) -> list["StructureTask"]:
+
+def structure_tasks(incumbent: Incumbent, board: Board, lp_multipliers: Callable[[], Floats | None], clock: Clock, seed: int, account: Account) -> list["StructureTask"]:
     kinds = [kind for kind in tuning.STAGES[STAGE] if incumbent.options.allows(STAGE, kind)]
     if not kinds:
         return []
@@ -41,45 +39,41 @@ def structure_tasks(
     incumbent.structure = tuple(
         Recognised(kind, int(one.rows.sum()), int(one.columns.sum())) for kind, one in found.items()
     )
-    return [StructureTask(kind, one, form, incumbent, clock, seed, account) for kind, one in found.items()]
+    setting = Setting(form, incumbent, board, lp_multipliers)
+    return [StructureTask(kind, one, setting, clock, seed, account) for kind, one in found.items()]
 
 
 class StructureTask:
-    def __init__(
-        self,
-        kind: str,
-        found: Structure,
-        form: Presolved,
-        incumbent: Incumbent,
-        clock: Clock,
-        seed: int,
-        account: Callable[[str, str | None], AbstractContextManager[None]],
-    ) -> None:
+    def __init__(self, kind: str, found: Structure, setting: Setting, clock: Clock, seed: int, account: Account) -> None:
+        form, incumbent = setting.form, setting.incumbent
+
         def deliver(point: Floats) -> bool:
             return submit(incumbent, form.restore(point), clock.deadline, STAGE, kind)
 
-        self._kind, self._found, self._form, self._incumbent, self._account = kind, found, form, incumbent, account
+        self._kind, self._found, self._setting, self._account = kind, found, setting, account
         self._workspace = Workspace(form.problem, deliver, clock, seed)
         self._spent = 0.0
-        self.task = Task(self._run, lambda: True, claim=self._claim, earned_until=clock.now())
+        self.task = Task(self._run, lambda: self._searcher.is_ready(), claim=self._claim)
 
     @cached_property
     def _searcher(self) -> Searcher:
-        return searcher_for(self._kind, self._found, self._workspace)
+        with self._account(STAGE, self._kind):
+            return searcher_for(self._found, self._kind, self._workspace, self._setting)
 
     def _run(self, budget: Budget) -> None:
-        incumbent, workspace, clock = self._incumbent, self._workspace, budget.clock
+        incumbent, workspace, clock = self._setting.incumbent, self._workspace, budget.clock
         if (point := incumbent.point) is not None and incumbent.objective < workspace.objective:
-            workspace.adopt(self._form.project(point))
+            workspace.adopt(self._setting.form.project(point))
         start, longest = clock.now(), tuning.LONGEST_STRUCTURE_TURN * clock.unit()
+        searcher = self._searcher
         with self._account(STAGE, self._kind):
-            self._searcher.run(budget.part(min(1.0, longest / max(budget.left(), 1e-9))), self.share)
+            searcher.run(budget.part(min(1.0, longest / max(budget.left(), 1e-9))), self.share)
         self._spent += clock.now() - start
 
     @property
     def share(self) -> float:
         """It falls while the other heuristics are ahead, and with each cooling cycle that gains nothing."""
-        share, best = tuning.STRUCTURE_SHARES[self._kind], self._incumbent.objective
+        share, best = tuning.STRUCTURE_SHARES[self._kind], self._setting.incumbent.objective
         if self._spent == 0:
             return share
         own, unit = self._searcher.objective, self._workspace.clock.unit()

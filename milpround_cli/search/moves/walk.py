@@ -50,6 +50,9 @@ class Walk:
         if point is not None:
             self._mover.place(point)
 
+    def is_ready(self) -> bool:
+        return True
+
     def run(self, budget: Budget, share: float) -> None:
         """`share` is the part of the remaining time that it can expect."""
         clock = self._workspace.clock
