@@ -60,6 +60,7 @@ class Incumbent:
         self.records_elsewhere: dict[int, Records] = {}  # by worker
         self.history: list[Improvement] = []
         self.structure: tuple[Recognised, ...] = ()
+        self.warnings: list[str] = []
         self.options = options
         self.deadline = deadline
         self.admission = Admission(model, options, deadline)

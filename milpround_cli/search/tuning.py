@@ -131,14 +131,23 @@ EMPHASIS = 2.5
 # These workers take on simplex with the bound, and HiGHS's branch-and-cut.
 LP_WORKER, HIGHS_WORKER = 1, 2
 
-# The moves on a recognised structure claim these shares while they lead. The general search does well on the last few.
+# Recognition takes about this long for each nonzero. It may have the first share of the run, and the second where the
+# model looks promising. A shorter run than the usual one gets as much as that.
+RECOGNITION_SECONDS, RECOGNITION_SHARE, PROMISING_RECOGNITION_SHARE, USUAL_SECONDS = 3e-7, 0.03, 0.2, 10.0
+# The moves on a structure claim these shares while they lead. The general search does well on the later kinds too.
 STRUCTURE_SHARES = {
-    **dict.fromkeys(("routes", "sequences", "time_indexed", "paths", "network_design", "rosters"), 0.8),
-    **dict.fromkeys(("switches", "bins", "sites", "covering", "blocks", "decisions"), 0.4),
+    **dict.fromkeys(("routes", "sequences", "time_indexed", "network_design", "rosters"), 0.8),
+    **dict.fromkeys(("paths", "switches", "bins", "sites", "covering", "decisions"), 0.45),
+    "blocks": 0.2,
 }
-# They have these units on trust. Then their share halves where they lag by this much, and falls with each idle cycle.
-STRUCTURE_GRACE, STRUCTURE_LAG, IDLE_CYCLE, LEAST_STRUCTURE_SHARE = 0.4, 0.02, 0.5, 0.02
+# With more than this, the opening of the general search only serves the bound.
 LEADING_SHARE = 0.6
+# They have these units on trust. Then their share halves where they lag by this much, and falls with each idle cycle.
+STRUCTURE_GRACE, STRUCTURE_LAG, IDLE_CYCLE, LEAST_STRUCTURE_SHARE = 0.2, 0.02, 0.5, 0.015
+# That trust needs this share of the rows within the structure, and at most that many as hard side constraints.
+TRUSTED_ROWS, TRUSTED_SIDE_ROWS = 0.12, 0.2
+# Without it, their share follows their gains, from the first of these up to the second.
+FIRST_EARNED_SHARE, MOST_EARNED_SHARE = 0.04, 0.4
 SHORTEST_STRUCTURE_TURN, LONGEST_STRUCTURE_TURN = 0.1, 0.5
 # Their cooling cycles grow from these units by this factor. One that cannot grow so much more takes the rest of the run.
 FIRST_CYCLE, CYCLE_GROWTH, LAST_CYCLE_GROWTH, LAST_CYCLE_END = 0.05, 6, 5, 0.97

@@ -79,7 +79,8 @@ class Worker:
         self._structures = structure_tasks(incumbent, self.board, self._lp_multipliers, clock, self.workspace.seed, self._account)
         self._schedule_structures()
         for structure in self._structures:
-            self._scheduler.run_once(structure.task, tuning.FIRST_CYCLE, lambda: True)
+            if structure.starts_at_once:
+                self._scheduler.run_once(structure.task, tuning.FIRST_CYCLE, lambda: True)
 
     def _schedule_structures(self) -> None:
         earned_until = self._clock.now()

@@ -52,7 +52,7 @@ def build_result(
         stages=incumbent.stages(),
         history=tuple(incumbent.history),
         agents=rounding.summary if rounding else None,
-        warnings=rounding.warnings if rounding and conclusion.status != "unbounded" else (),
+        warnings=(*(rounding.warnings if rounding and conclusion.status != "unbounded" else ()), *incumbent.warnings),
         certified=conclusion.proof != "highs" and conclusion.status != "no_point_found",
         highs_bound=incumbent.in_own_sense(incumbent.standing_highs_bound if has_bound else math.nan),
         nearest=least_violated,

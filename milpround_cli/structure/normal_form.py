@@ -3,6 +3,7 @@
 It is a presolve that keeps what the usual one would blur: it eliminates no flow, and tightens no big M.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,8 +22,8 @@ from milpround_cli.transform.rows import RowExchange
 _MOST_ROUNDS = 4
 
 
-def normal_form(problem: Problem) -> Presolved | None:
-    """None if the problem looks infeasible."""
+def normal_form(problem: Problem, is_over: Callable[[], bool] = lambda: False) -> Presolved | None:
+    """None if the problem looks infeasible, or the run is over."""
     form = Presolved(problem)
     for steps, rounds in (
         ((write_out_cost, singletons_to_bounds, _settle_rows, remove_settled), _MOST_ROUNDS),
@@ -33,7 +34,7 @@ def normal_form(problem: Problem) -> Presolved | None:
             matrix = form.problem.matrix
             for step in steps:
                 form.apply(step(form.problem))
-                if form.is_empty:
+                if form.is_empty or is_over():
                     return None
             if form.problem.matrix is matrix or form.problem.column_count == matrix.column_count:
                 break

@@ -28,6 +28,7 @@ class SwitchSearch:
         problem = workspace.problem
         self._workspace, self._found, self._switches = workspace, found, np.flatnonzero(found.decisions)
         self.objective, self.idle_cycles, self._idle_steps = math.inf, 0, 0
+        self.is_sure = True
         self._lp = Simplex(_elastic(problem), inline=problem.matrix.nonzeros <= _INLINE_NONZEROS)
         self._on = found.on_values[self._switches]
         self._values, self._value = self._on.copy(), math.inf

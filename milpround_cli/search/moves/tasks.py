@@ -1,10 +1,11 @@
-"""Recognises a model's structure, and gives a task for each that claims time by how it fares against the rest."""
+"""Recognises a model's structure, and gives a task for each one found."""
 
 import math
-from collections.abc import Callable
-from contextlib import AbstractContextManager
-from functools import cached_property
+import os
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 
+from milpround_cli.core.model import Problem
 from milpround_cli.core.results import Recognised
 from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
@@ -12,8 +13,9 @@ from milpround_cli.incumbent.submit import submit
 from milpround_cli.search import tuning
 from milpround_cli.search.moves.kinds import Searcher, searcher_for
 from milpround_cli.search.moves.setting import Setting
+from milpround_cli.search.moves.share import Share
 from milpround_cli.search.prices.board import Board
-from milpround_cli.search.schedule.clock import Budget, Clock
+from milpround_cli.search.schedule.clock import WORK_PER_SECOND, Budget, Clock
 from milpround_cli.search.schedule.scheduler import Claim, Task
 from milpround_cli.search.workspace import Workspace
 from milpround_cli.structure.found import Structure
@@ -21,66 +23,93 @@ from milpround_cli.structure.normal_form import normal_form
 from milpround_cli.structure.recognise import recognise
 
 STAGE = "structure"
-# The counted work of recognition, for each nonzero.
-_WORK = 40
 
 Account = Callable[[str, str | None], AbstractContextManager[None]]
 
 
-def structure_tasks(incumbent: Incumbent, board: Board, lp_multipliers: Callable[[], Floats | None], clock: Clock, seed: int, account: Account) -> list["StructureTask"]:
+def structure_tasks(
+    incumbent: Incumbent,
+    board: Board,
+    lp_multipliers: Callable[[], Floats | None],
+    clock: Clock,
+    seed: int,
+    account: Account,
+) -> list["StructureTask"]:
+    problem = incumbent.model.problem
     kinds = [kind for kind in tuning.STAGES[STAGE] if incumbent.options.allows(STAGE, kind)]
-    if not kinds:
+    if not kinds or not _is_affordable(problem, clock.total):
         return []
-    with account(STAGE, None):
-        clock.charge(_WORK * incumbent.model.matrix.nonzeros)
-        if (form := normal_form(incumbent.model.problem)) is None:
-            return []
-        found = recognise(form.problem, kinds, clock.is_over)
-    incumbent.structure = tuple(
-        Recognised(kind, int(one.rows.sum()), int(one.columns.sum())) for kind, one in found.items()
-    )
-    setting = Setting(form, incumbent, board, lp_multipliers)
-    return [StructureTask(kind, one, setting, clock, seed, account) for kind, one in found.items()]
+    with account(STAGE, None), _guarded(incumbent, "recognising structure"):
+        clock.charge(tuning.RECOGNITION_SECONDS * WORK_PER_SECOND * problem.matrix.nonzeros)
+        if (form := normal_form(problem, clock.is_over)) is not None:
+            found, setting = recognise(form.problem, kinds, clock.is_over), Setting(form, incumbent, board, lp_multipliers)
+            incumbent.structure = tuple(
+                Recognised(kind, int(one.rows.sum()), int(one.columns.sum())) for kind, one in found.items()
+            )
+            return [StructureTask(kind, one, setting, clock, seed, account) for kind, one in found.items()]
+    return []
+
+
+def _is_affordable(problem: Problem, seconds: float) -> bool:
+    """A larger model must look the part: routes and sequences are mostly binaries in very short rows."""
+    share = tuning.RECOGNITION_SECONDS * problem.matrix.nonzeros / max(seconds, tuning.USUAL_SECONDS)
+    if share <= tuning.RECOGNITION_SHARE or share > tuning.PROMISING_RECOGNITION_SHARE:
+        return share <= tuning.RECOGNITION_SHARE
+    return bool(problem.is_integer.mean() > 0.48 and (problem.matrix.by_row.lengths() <= 8).mean() > 0.7)
+
+
+@contextmanager
+def _guarded(incumbent: Incumbent, what: str) -> Iterator[None]:
+    """Structure is a guess on any matrix whatever. A fault in it must not cost the run, which can do without."""
+    try:
+        yield
+    except (ArithmeticError, LookupError, MemoryError, ValueError) as error:
+        if os.environ.get("MILPROUND_TRACEBACK"):
+            raise
+        incumbent.warnings.append(f"the search went on without {what}, after an internal error ({error!r})")
 
 
 class StructureTask:
     def __init__(self, kind: str, found: Structure, setting: Setting, clock: Clock, seed: int, account: Account) -> None:
-        form, incumbent = setting.form, setting.incumbent
-
         def deliver(point: Floats) -> bool:
-            return submit(incumbent, form.restore(point), clock.deadline, STAGE, kind)
+            return submit(setting.incumbent, setting.form.restore(point), clock.deadline, STAGE, kind)
 
         self._kind, self._found, self._setting, self._account = kind, found, setting, account
-        self._workspace = Workspace(form.problem, deliver, clock, seed)
-        self._spent = 0.0
-        self.task = Task(self._run, lambda: self._searcher.is_ready(), claim=self._claim)
+        self._workspace = Workspace(setting.form.problem, deliver, clock, seed)
+        self._searcher: Searcher | None = None
+        self._has_failed = False
+        self._share = Share(kind, is_trusted=found.rows.mean() >= tuning.TRUSTED_ROWS)
+        self.task = Task(self._run, self._is_ready, claim=self._claim)
 
-    @cached_property
-    def _searcher(self) -> Searcher:
-        with self._account(STAGE, self._kind):
-            return searcher_for(self._found, self._kind, self._workspace, self._setting)
+    @property
+    def starts_at_once(self) -> bool:
+        return self._share.is_trusted and self._kind != "blocks"
+
+    @property
+    def share(self) -> float:
+        searcher, best = self._searcher, self._setting.incumbent.objective
+        own, idle_cycles = (math.inf, 0) if searcher is None else (searcher.objective, searcher.idle_cycles)
+        return 0.0 if self._has_failed else self._share.now(own, best, idle_cycles, self._workspace.clock.unit())
+
+    def _is_ready(self) -> bool:
+        return not self._has_failed and (self._searcher is None or self._searcher.is_ready())
+
+    def _claim(self) -> Claim:
+        """Its first turn waits until it has earned the time to set up."""
+        share, workspace = self.share, self._workspace
+        setup = 0.0 if self._searcher else tuning.RECOGNITION_SECONDS * workspace.problem.matrix.nonzeros
+        return Claim(share, max(setup, tuning.SHORTEST_STRUCTURE_TURN * workspace.clock.unit() * share**0.5))
 
     def _run(self, budget: Budget) -> None:
         incumbent, workspace, clock = self._setting.incumbent, self._workspace, budget.clock
         if (point := incumbent.point) is not None and incumbent.objective < workspace.objective:
             workspace.adopt(self._setting.form.project(point))
-        start, longest = clock.now(), tuning.LONGEST_STRUCTURE_TURN * clock.unit()
-        searcher = self._searcher
-        with self._account(STAGE, self._kind):
-            searcher.run(budget.part(min(1.0, longest / max(budget.left(), 1e-9))), self.share)
-        self._spent += clock.now() - start
-
-    @property
-    def share(self) -> float:
-        """It falls while the other heuristics are ahead, and with each cooling cycle that gains nothing."""
-        share, best = tuning.STRUCTURE_SHARES[self._kind], self._setting.incumbent.objective
-        if self._spent == 0:
-            return share
-        own, unit = self._searcher.objective, self._workspace.clock.unit()
-        lag = 1.0 if own == math.inf else (own - best) / max(abs(own), abs(best), 1e-9)
-        trust = min(1.0, tuning.STRUCTURE_GRACE * unit / self._spent) ** 2
-        standing = max(trust, 1 / (1 + (max(lag, 0.0) / tuning.STRUCTURE_LAG) ** 2))
-        return max(tuning.LEAST_STRUCTURE_SHARE, share * standing * tuning.IDLE_CYCLE**self._searcher.idle_cycles)
-
-    def _claim(self) -> Claim:
-        return Claim(self.share, tuning.SHORTEST_STRUCTURE_TURN * self._workspace.clock.unit() * self.share)
+        seconds = min(budget.left(), tuning.LONGEST_STRUCTURE_TURN * clock.unit())
+        before, self._has_failed = workspace.objective, True
+        with self._account(STAGE, self._kind), _guarded(incumbent, f"its moves on {self._kind}"):
+            self._searcher = self._searcher or searcher_for(self._found, self._kind, workspace, self._setting)
+            start = clock.now()
+            self._searcher.run(Budget(clock, start + seconds), self._share.now(0.0, 0.0, 0, clock.unit()))
+            self._share.note_turn(clock.now() - start, workspace.objective < before)
+            self._share.is_trusted &= self._searcher.is_sure
+            self._has_failed = False

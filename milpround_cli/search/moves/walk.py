@@ -45,6 +45,8 @@ class Walk:
     def _start(self, point: Floats | None) -> None:
         workspace = self._workspace
         self._side = SideRows(workspace.problem, self._priced, self._found.columns)
+        hard_rows = np.count_nonzero((self._side.soft_places < 0) & (self._side.followers.of_row < 0))
+        self.is_sure = bool(hard_rows <= max(tuning.TRUSTED_SIDE_ROWS * workspace.problem.row_count, 10))
         seed, self._offered = int(workspace.random.integers(2**31)), math.inf
         self._mover = self._make_mover(self._found, workspace.problem, Ledger(self._side), seed)
         if point is not None:

@@ -24,7 +24,7 @@ from milpround_cli.submip.small import SmallMips
 # For one block's plan; and the units for the proofs of all blocks.
 _PLAN_WORK, _PROOF_UNITS = 3_000_000, 2.0
 # The prices need at least this many rounds. Where the run has no room for them, the agents rest.
-_ROUNDS, _MOST_TIME, _RESTING = 4, 0.3, 10
+_ROUNDS, _MOST_TIME, _RESTING = 4, 0.15, 10
 
 
 class PricedBlocks:
@@ -41,7 +41,7 @@ class PricedBlocks:
             self._dual = DualAgent(workspace, found, self._master, self._columns, incumbent, board, self._prove)
         self._costs: tuple[int, Floats] = (-1, np.zeros(0))
         self._seconds, self._solves = 0.0, 0
-        self.idle_cycles = 0
+        self.idle_cycles, self.is_sure = 0, True
 
     @property
     def objective(self) -> float:

@@ -46,9 +46,10 @@ def find_precedences(shapes: Shapes, modes: Modes) -> Precedences | None:
     places = firsts - modes.starts[ends]
     has_tail = ends[0] >= 0
     extras = np.repeat(np.array([has_tail, ~has_tail]) * -shapes.sides[rows], sizes.ravel())
-    at, is_own = scattered(rows, np.arange(len(rows)), shapes.row_count)[entries.rows], is_kept[entries.rows]
-    is_head = (owners == heads[entries.rows]).astype(int)
-    extras[(places[is_head, at] + numbers)[is_own]] += entries.values[is_own]
+    is_own = is_kept[entries.rows]
+    at = scattered(rows, np.arange(len(rows)), shapes.row_count)[entries.rows[is_own]]
+    is_head = (owners == heads[entries.rows])[is_own].astype(int)
+    extras[places[is_head, at] + numbers[is_own]] += entries.values[is_own]
     releases, deadlines = problem.lower[modes.times][modes.nodes], problem.upper[modes.times][modes.nodes]
     of_extra = np.arange(len(extras)) - np.repeat(places, sizes.ravel())
     is_release, is_deadline = (
