@@ -144,6 +144,8 @@ STRUCTURE_SHARES = {
 LEADING_SHARE = 0.6
 # They have these units on trust. Then their share halves where they lag by this much, and falls with each idle cycle.
 STRUCTURE_GRACE, STRUCTURE_LAG, IDLE_CYCLE, LEAST_STRUCTURE_SHARE = 0.2, 0.02, 0.5, 0.015
+# While nobody has a point, they keep this much of their share.
+STANDING_WITHOUT_POINT = 0.4
 # That trust needs this share of the rows within the structure, and at most that many as hard side constraints.
 TRUSTED_ROWS, TRUSTED_SIDE_ROWS = 0.12, 0.2
 # Without it, their share follows their gains, from the first of these up to the second.

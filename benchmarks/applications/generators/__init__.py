@@ -58,8 +58,10 @@ FORMULATIONS = {
 
 
 def write(model: Any, folder: Path, name: str) -> Path:
-    """PuLP's models as MPS files, and Pyomo's as LP files."""
-    if isinstance(model, pulp.LpProblem):
+    """PuLP's minimisations as MPS files, and the rest as LP files, whose sense every solver reads."""
+    if isinstance(model, pulp.LpProblem) and model.sense == pulp.LpMaximize:
+        model.writeLP(str(path := folder / f"{name}.lp"))
+    elif isinstance(model, pulp.LpProblem):
         model.writeMPS(str(path := folder / f"{name}.mps"))
     else:
         model.write(str(path := folder / f"{name}.lp"), io_options={"symbolic_solver_labels": True})

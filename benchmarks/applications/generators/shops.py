@@ -10,9 +10,9 @@ from pulp import lpSum
 from benchmarks.applications.generators.writing import binaries, variable, variables
 
 
-def job_shop(size: int, random: Random, *, has_rules: bool = False, machines: int | None = None) -> pulp.LpProblem:
+def job_shop(size: int, random: Random, *, has_rules: bool = False) -> pulp.LpProblem:
     """Manne's pairs. The rules give some jobs a deadline, and tie some orders to each other."""
-    problem, count = pulp.LpProblem("job_shop"), machines or max(2, 3 * size // 4)
+    problem, count = pulp.LpProblem("job_shop"), min(max(2, 3 * size // 4), 20)
     steps = list(itertools.product(range(size), range(count)))
     routes, times = [random.sample(range(count), count) for _ in range(size)], {s: random.randint(1, 99) for s in steps}
     horizon = sum(times.values())

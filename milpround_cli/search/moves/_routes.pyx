@@ -41,6 +41,7 @@ cdef class Moves(Fleet):
     cdef double keys[MOST_WAITING]
     cdef int waiting_count
     cdef long long* queued_at
+    cdef double* absences  # by customer, the steps that it has spent on no route though it is required
 
     def __init__(self, found, problem, ledger, seed):
         cost = problem.cost
@@ -48,6 +49,7 @@ cdef class Moves(Fleet):
         Fleet.__init__(self, found, tables, ledger, seed)
         self.prices = <double*>self.allocate(found.graph.arcs.size, sizeof(double))
         self.queued_at = <long long*>self.allocate(self.size, sizeof(long long))
+        self.absences = self.floats(np.zeros(self.size))
         self.neighbours, self.neighbour_count = self.integers(tables.neighbours), tables.neighbours.shape[1]
         self.sizes, self.depot_distances = self.floats(tables.sizes), self.floats(tables.depot_distances)
         self.short_arc = tables.short_arc if tables.has_scale else 0
@@ -120,6 +122,7 @@ cdef class Moves(Fleet):
             for index in range(self.size - 1):
                 stop = 1 + (seed + index) % (self.size - 1)
                 if self.stops[stop].route < 0 and (self.is_required[stop] or pick(self, self.size - served) < 3):
+                    self.absences[stop] += not self.is_touched[stop]
                     self.queue(stop)
         for index in range(self.touched_route_count):
             self.find_times(self.touched_routes[index])
@@ -267,19 +270,31 @@ cdef class Moves(Fleet):
                 total += self.guides[cell(self, self.routes[stops[stop].route].layer, stop, stops[stop].after)]
         return total
 
+    cdef double absence_sum(self, const Stop* stops) noexcept nogil:
+        cdef int place
+        cdef double total = 0
+        for place in range(self.touched_count):
+            if stops[self.touched[place]].route < 0 and self.is_required[self.touched[place]]:
+                total += 1 + self.absences[self.touched[place]]
+        return total
+
     cdef void judge(self, double allowed) noexcept nogil:
         if not self.is_within_limits():
             self.take_back()
             return
         cdef double before = self.ledger.cost + self.ledger.penalty + self.fault_price * self.faults
         cdef int faults = self.post()
+        cdef double absence
         cdef double loss = self.ledger.settle() + self.fault_price * faults - before
         if self.guides != NULL:
             loss += self.guide_sum(self.stops) - self.guide_sum(self.old_stops)
         if faults == self.faults:
             self.note_loss(loss)
-        # Until there has been a route for everyone, that comes first.
-        if loss <= allowed or (faults < self.faults and self.best_objective == INFINITY):
+        # Until there has been a place for everyone, that comes first, and most of all for those who seldom had one.
+        if self.faults and self.best_objective == INFINITY:
+            absence = self.absence_sum(self.stops) - self.absence_sum(self.old_stops)
+            loss = -INFINITY if faults < self.faults else absence * INFINITY if absence else loss
+        if loss <= allowed:
             self.keep(faults)
         else:
             self.take_back()

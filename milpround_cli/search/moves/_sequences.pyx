@@ -87,6 +87,13 @@ cdef class Moves(TabuShop):
             self.base_order, self.round_order = self.round_order, self.base_order
             self.base_modes, self.round_modes = self.round_modes, self.base_modes
         self.arrange(self.base_order, self.base_modes)
+        # The critical path alone does not reach every schedule.
+        for _ in range(pick(self, KICKS)):
+            self.journal_length = 0
+            self.perturb()
+            self.find_times()
+        self.post()
+        self.ledger.commit()
         for _ in range(KICKS + pick(self, 3 * KICKS)):
             self.tabu_step(True)
         self.round_value = self.round_best = INFINITY

@@ -18,10 +18,10 @@ class ShopTables:
         self.gap_rows = np.cumsum(sizes[machines]) - sizes[machines]
         owners = np.repeat(np.arange(count), sizes[machines])
         others = order[self.machine_starts[machines[owners]] + np.arange(len(owners)) - self.gap_rows[owners]]
-        # Two operations of a job need no row. Their gap is a duration, whether the times are starts or ends.
         outs, ins = (np.nan_to_num(least(ends, pairs.gaps, count), posinf=0.0) for ends in (pairs.tails, pairs.heads))
         self.durations = np.maximum(outs + ins - least(machines, outs, len(sizes))[machines], 0.0)
-        guesses = np.maximum(outs[owners] + ins[others] - least(machines, outs, len(sizes))[machines[owners]], 0.0)
+        # Two operations of a job need no row. This gap is no more than theirs, whether the times are starts or ends.
+        guesses = np.minimum(outs[owners], ins[others])
         stated = -least(self.gap_rows[pairs.tails] + self.ranks[pairs.heads], -pairs.gaps, len(owners))
         self.gaps = np.where(np.isfinite(stated), stated, guesses)
         self.gaps = np.where(found.is_integer[modes.nodes[others]], np.ceil(self.gaps - 1e-7), self.gaps)

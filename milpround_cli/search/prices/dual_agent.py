@@ -108,8 +108,12 @@ class DualAgent:
         """Keep the integers on which the mixed plans agree, and leave the rest to HiGHS."""
         workspace, master = self._workspace, self._master
         radius = _NO_BOX * (self._radius + float(np.abs(self._centre).max()))
-        if master.solve(self._centre, radius, workspace.clock.budget(_MASTER_UNITS)) is not None and (mix := master.mix) is not None:
-            problem, whole = workspace.problem, np.rint(mix)
-            is_kept = self._found.decisions & (np.abs(mix - whole) < 1e-6)
-            if (part := subproblem(workspace, problem.tightened(whole, whole, is_kept))) is not None:
-                solve_by_highs(part, workspace.clock.budget(_POINT_UNITS))
+        if master.solve(self._centre, radius, workspace.clock.budget(_MASTER_UNITS)) is None or master.mix is None:
+            return
+        whole = np.rint(master.mix)
+        is_kept = self._found.decisions & (np.abs(master.mix - whole) < 1e-6)
+        if not master.is_inside_the_box:
+            # These plans do not fit together yet, so only what they all switch on is kept.
+            is_kept &= whole != 0
+        if (part := subproblem(workspace, workspace.problem.tightened(whole, whole, is_kept))) is not None:
+            solve_by_highs(part, workspace.clock.budget(_POINT_UNITS))
