@@ -3,6 +3,7 @@
 import numpy as np
 
 from milpround_cli.core.model import Problem
+from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.structure.arrays import Array, marked, scattered, tally
 from milpround_cli.structure.scaling import binaries
 from milpround_cli.transform.presolvers.equalities import Substitution
@@ -59,4 +60,15 @@ def _substitution(problem: Problem, rows: Array, columns: Array) -> Problem | Su
     by_row = problem.matrix.by_row
     owners = by_row.owners()
     entries = np.flatnonzero(scattered(rows, columns, problem.row_count)[owners] == by_row.indices)
+    if problem.is_integer[columns].any():
+        # An integer column must come out whole by itself.
+        pivots = scattered(owners[entries], by_row.values[entries], problem.row_count, 1.0)
+        is_whole = _is_whole(by_row.values / pivots[owners]) & problem.is_integer[by_row.indices]
+        is_whole = ~marked(owners[~is_whole], problem.row_count)[owners[entries]]
+        is_whole &= _is_whole(problem.row_upper[owners[entries]] / by_row.values[entries])
+        entries = entries[is_whole | ~problem.is_integer[by_row.indices[entries]]]
     return Substitution(problem, scattered(owners[entries], entries, problem.row_count).astype(np.int32))
+
+
+def _is_whole(values: Floats) -> Mask:
+    return np.abs(values - np.rint(values)) < 1e-9

@@ -14,6 +14,10 @@ cdef class Moves(Exchanges):
     def __init__(self, found, problem, Ledger ledger, seed):
         Exchanges.__init__(self, found, ledger, seed)
 
+    def place(self, point):
+        Exchanges.place(self, point)
+        self.keep()
+
     cdef void step(self, double progress) noexcept nogil:
         cdef double before = self.ledger.cost + self.ledger.penalty
         self.exchange(2 << pick(self, 3))

@@ -72,7 +72,15 @@ cdef class Moves(Exchanges):
 
     def place(self, point):
         Exchanges.place(self, point)
-        self.is_judged = False
+        self.accept(self.estimate(INFINITY))
+
+    cdef void accept(self, double congestion) noexcept nogil:
+        self.is_judged = True
+        self.ledger.set(self.congestion, congestion)
+        self.ledger.settle()
+        self.ledger.commit()
+        if congestion <= self.lost_price:
+            self.keep()
 
     cdef void open_network(self) noexcept nogil:
         cdef int node, arc, count = 0
@@ -158,11 +166,6 @@ cdef class Moves(Exchanges):
             limit = now + (limit - self.ledger.cost) / self.congestion_cost if self.is_judged else INFINITY
             now = self.estimate(limit)
             if now <= limit:
-                self.is_judged = True
-                self.ledger.set(self.congestion, now)
-                self.ledger.settle()
-                if now <= self.lost_price:
-                    self.keep()
-                self.ledger.commit()
+                self.accept(now)
                 return
         self.take_back()

@@ -115,7 +115,7 @@ cdef class Moves(Mover):
             else:
                 request.length = -1
         self.ledger.settle()
-        self.ledger.commit()
+        self.keep()
 
     def best_point(self):
         point_array = np.zeros(self.column_count)
@@ -125,6 +125,14 @@ cdef class Moves(Mover):
             for place in range(self.requests[index].first, self.requests[index].first + self.best_lengths[index]):
                 point[self.arcs[self.best_paths[place]].column] += self.requests[index].amount
         return point_array
+
+    cdef void keep(self) noexcept nogil:
+        cdef int index
+        self.ledger.commit()
+        if self.lost_count == 0 and self.is_best():
+            memcpy(self.best_paths, self.paths, self.cell_count * sizeof(int))
+            for index in range(self.request_count):
+                self.best_lengths[index] = self.requests[index].length
 
     cdef void carry(self, Request* request, double amount) noexcept nogil:
         cdef int place, column
@@ -237,11 +245,7 @@ cdef class Moves(Mover):
         if self.lost_count < lost or (
             self.lost_count == lost and loss <= allowance(self, self.typical_loss * HOT * pow(COLD / HOT, progress))
         ):
-            self.ledger.commit()
-            if self.lost_count == 0 and self.is_best():
-                memcpy(self.best_paths, self.paths, self.cell_count * sizeof(int))
-                for index in range(self.request_count):
-                    self.best_lengths[index] = self.requests[index].length
+            self.keep()
         else:
             self.ledger.undo()
             self.lost_count = lost

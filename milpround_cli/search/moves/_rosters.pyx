@@ -59,6 +59,9 @@ cdef class Moves(Plans):
 
     def place(self, const double[::1] point):
         cdef int day, option, block
+        for block in range(self.block_count):
+            self.own_costs[block] = 0
+        self.planless = 0
         for day in range(self.day_count):
             self.count(self.chosen[day], -1)
             self.chosen[day] = self.option_starts[day]
@@ -68,6 +71,8 @@ cdef class Moves(Plans):
             self.count(self.chosen[day], 1)
         self.ledger.settle()
         self.ledger.commit()
+        if self.is_best():
+            memcpy(self.best, self.chosen, self.day_count * sizeof(int))
 
     def best_point(self):
         point = np.zeros(self.column_count + 1)

@@ -65,6 +65,7 @@ cdef class Moves(Exchanges):
         for customer in range(self.customer_count):
             self.rank(customer)
         self.service = self.serve(INFINITY)
+        self.keep()
 
     def best_point(self):
         found, point = self.found, Exchanges.best_point(self)
@@ -160,21 +161,22 @@ cdef class Moves(Exchanges):
         service = self.serve(limit)
         if service <= limit:
             self.service = service
-            self.ledger.commit()
-            service += self.ledger.cost
-            if not self.ledger.violated_count and service < self.best_objective - 1e-5 * fabs(service) and self.serves_all():
-                self.best_objective = service
-                self.best[:] = self.state
-                memcpy(self.best_prices, self.prices, self.count * sizeof(double))
+            self.keep()
         else:
             self.take_back()
             memcpy(self.customers, self.old_customers, self.customer_count * sizeof(Customer))
             memcpy(self.prices, self.old_prices, self.count * sizeof(double))
         self.adapt_weights(100_000)
 
-    cdef bint serves_all(self) noexcept nogil:
+    cdef void keep(self) noexcept nogil:
+        cdef double total = self.service + self.ledger.cost
         cdef int number
+        self.ledger.commit()
+        if self.ledger.violated_count or total >= self.best_objective - 1e-5 * fabs(total):
+            return
         for number in range(self.customer_count):
-            if self.customers[number].first_site < 0:
-                return False
-        return self.service < self.lost_price * self.customer_count
+            if self.customers[number].first_site < 0 or self.service >= self.lost_price * self.customer_count:
+                return
+        self.best_objective = total
+        self.best[:] = self.state
+        memcpy(self.best_prices, self.prices, self.count * sizeof(double))

@@ -16,6 +16,7 @@ from milpround_cli.search.prices.board import Answer, Prices
 from milpround_cli.search.prices.dual_agent import DualAgent
 from milpround_cli.search.prices.master import Master
 from milpround_cli.search.schedule.clock import Budget
+from milpround_cli.search.simplex import Simplex
 from milpround_cli.search.workspace import Workspace
 from milpround_cli.structure.arrays import Array, tally
 from milpround_cli.structure.blocks import Blocks
@@ -94,7 +95,9 @@ class PricedBlocks:
         plan = min(known, key=part.objective, default=None)
         value = math.inf if plan is None else part.objective(plan)
         gain = 1e-6 * (1 + float(np.abs(part.cost).max()))
-        centre = np.clip(0.0, part.lower, part.upper) if plan is None else plan
+        centre = Simplex(part).run(workspace.clock.budget(1.0)).point if plan is None else plan
+        if centre is None:
+            return Answer(prices.round, None)
         found, _, work = solver.solve(part, centre, value - gain, gain, _PLAN_WORK)
         workspace.clock.charge(work + 100_000)
         return Answer(prices.round, plan if found is None else found)

@@ -78,7 +78,7 @@ class DualAgent:
                 self.round_the_mix()
         bound, objective = max(self._incumbent.bound, self._proven_estimate), self._workspace.objective
         worth = _WORTH_A_LAST_PROOF if self._next is None else _WORTH_A_PROOF
-        if worth * min(objective - bound, abs(self.estimate)) < self.estimate - bound < math.inf:
+        if math.isfinite(self.estimate) and self.estimate - bound > worth * min(objective - bound, abs(self.estimate)):
             self._proven_estimate = self.estimate
             self._announce(self._centre, asks_for_proof=True)
         elif self._next is not None:
