@@ -34,7 +34,10 @@ def disguised(model: Model, seed: int, *, scales_columns: bool = True) -> Model:
         units = np.where(is_integer, 1.0, random.choice([1.0, 2.0, 0.25], len(columns)))
         units *= np.where(bounds[0] >= 0, random.choice([1.0, -1.0], len(columns)), 1.0)
     sides = np.array([np.append(model.row_lower, 0), np.append(model.row_upper, 0)]) * factors
-    (row_lower, row_upper), (lower, upper) = np.sort(sides, axis=0)[:, rows], np.sort(bounds / units, axis=0)[:, columns]
+    (row_lower, row_upper), (lower, upper) = (
+        np.sort(sides, axis=0)[:, rows],
+        np.sort(bounds / units, axis=0)[:, columns],
+    )
     return _with_matrix(
         model,
         sparse.csr_array(sparse.diags(factors) @ matrix @ sparse.diags(units))[rows][:, columns],

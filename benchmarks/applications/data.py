@@ -40,14 +40,24 @@ def _routes(model: Model, arcs: dict[tuple[int, ...], int]) -> Data:
         deliveries = _family(model.row_names, "delivers")
         demands[1:] = [abs(int(model.row_upper[deliveries[i,]])) for i in range(1, size)]
         capacity = abs(matrix[_family(model.row_names, "carries")[0, 1], arcs[0, 1]])
-    return {"kind": "routes", "lengths": lengths.tolist(), "demands": demands, "capacity": int(capacity), "is_tour": is_tour}
+    return {
+        "kind": "routes",
+        "lengths": lengths.tolist(),
+        "demands": demands,
+        "capacity": int(capacity),
+        "is_tour": is_tour,
+    }
 
 
 def _shop(model: Model) -> Data:
     """An activity is a list of modes, each a duration and what it needs of each resource."""
     from scipy.sparse.csgraph import connected_components
 
-    starts, orders, matrix = _family(model.column_names, "start"), _family(model.row_names, "order"), model.matrix.to_scipy()
+    starts, orders, matrix = (
+        _family(model.column_names, "start"),
+        _family(model.row_names, "order"),
+        model.matrix.to_scipy(),
+    )
     steps, uses = sorted(starts), _family(model.column_names, "uses")
     modes = defaultdict(list)
     for (job, step, machine), column in uses.items():

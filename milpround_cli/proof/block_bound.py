@@ -72,7 +72,9 @@ class BlockBound:
         model, matrix, listed = self._model, self._model.matrix, self._model.decimals
         columns = is_own.copy()
         columns[matrix.by_row.indices_of(rows)] = True
-        entries = matrix.with_values(np.arange(matrix.nonzeros, dtype=np.float64)).select(rows, columns).by_column.values
+        entries = (
+            matrix.with_values(np.arange(matrix.nonzeros, dtype=np.float64)).select(rows, columns).by_column.values
+        )
         kept_rows, kept_columns = np.flatnonzero(rows), np.flatnonzero(columns)
         decimals = Decimals(
             entries=_kept(listed.entries, entries.astype(int)),
@@ -83,7 +85,17 @@ class BlockBound:
         )
         ends = model.row_lower[rows], model.row_upper[rows], model.lower[columns], model.upper[columns]
         names = [f"r{row}" for row in kept_rows], [f"c{column}" for column in kept_columns]
-        return Model("", False, cost[columns], 0.0, matrix.select(rows, columns), *ends, model.is_integer[columns], *names, decimals)
+        return Model(
+            "",
+            False,
+            cost[columns],
+            0.0,
+            matrix.select(rows, columns),
+            *ends,
+            model.is_integer[columns],
+            *names,
+            decimals,
+        )
 
 
 def _kept(listed: Mapping[int, Fraction], places: NDArray[np.int64]) -> dict[int, Fraction]:

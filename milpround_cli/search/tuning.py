@@ -151,7 +151,7 @@ TRUSTED_ROWS, TRUSTED_SIDE_ROWS = 0.12, 0.2
 # Without it, their share follows their gains, from the first of these up to the second.
 FIRST_EARNED_SHARE, MOST_EARNED_SHARE = 0.04, 0.4
 SHORTEST_STRUCTURE_TURN, LONGEST_STRUCTURE_TURN = 0.1, 0.5
-# Their cooling cycles grow from these units by this factor. One that cannot grow so much more takes the rest of the run.
+# Their cooling cycles grow from these units by this factor. One that cannot grow so much again takes all the rest.
 FIRST_CYCLE, CYCLE_GROWTH, LAST_CYCLE_GROWTH, LAST_CYCLE_END = 0.05, 6, 5, 0.97
 # Between two points that they hand in, they walk this many times as long as handing in takes.
 WALKS_PER_OFFER = 20

@@ -76,7 +76,9 @@ class Worker:
             return
         from milpround_cli.search.moves.tasks import structure_tasks
 
-        self._structures = structure_tasks(incumbent, self.board, self._lp_multipliers, clock, self.workspace.seed, self._account)
+        self._structures = structure_tasks(
+            incumbent, self.board, self._lp_multipliers, clock, self.workspace.seed, self._account
+        )
         self._schedule_structures()
         for structure in self._structures:
             if structure.starts_at_once:
@@ -85,7 +87,9 @@ class Worker:
     def _schedule_structures(self) -> None:
         earned_until = self._clock.now()
         for structure in self._structures:
-            self._scheduler.add(replace(structure.task, is_ready=self._unless_exhausted(structure.task), earned_until=earned_until))
+            self._scheduler.add(
+                replace(structure.task, is_ready=self._unless_exhausted(structure.task), earned_until=earned_until)
+            )
 
     def _lp_multipliers(self) -> Floats | None:
         guide = self.guide

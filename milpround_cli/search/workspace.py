@@ -13,7 +13,7 @@ from milpround_cli.search.completion import Completion
 from milpround_cli.search.objective import objective_step
 from milpround_cli.search.pool import Pool
 from milpround_cli.search.schedule.clock import Clock
-from milpround_cli.search.structure import Blocks, find_blocks
+from milpround_cli.search.nearness import RoughBlocks, rough_blocks
 from milpround_cli.transform.presolvers.dual_fixing import locks
 from milpround_cli.transform.presolvers.propagation import is_huge
 
@@ -54,8 +54,8 @@ class Workspace:
         return locks(self.problem)
 
     @cached_property
-    def blocks(self) -> Blocks | None:
-        return find_blocks(self.problem)
+    def blocks(self) -> RoughBlocks | None:
+        return rough_blocks(self.problem)
 
     @cached_property
     def completion(self) -> Completion:

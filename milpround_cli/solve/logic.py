@@ -195,7 +195,9 @@ class _Tree:
         sides = np.abs(np.concatenate([problem.row_lower, problem.row_upper, problem.lower, problem.upper]))
         # Rows on the difference of two columns can form a chain, as the stops of a tour do.
         steps = [row for row in self._rows.disjunctions.switched if len(row.terms) == 2 and row.upper < 0]
-        chain = len({column for row in steps for column, _ in row.terms}) * max((-row.upper for row in steps), default=0)
+        chain = len({column for row in steps for column, _ in row.terms}) * max(
+            (-row.upper for row in steps), default=0
+        )
         modest = min(max(_guess_for(sides[sides < LARGEST_M]), float(chain)), LARGEST_M)
         return sorted({modest, LARGEST_M, max(_guess_for(sides[sides < _LARGEST_GUESS]), LARGEST_M)})
 

@@ -49,7 +49,7 @@ cdef inline int root_of(int* parents, int node) noexcept nogil:
 def grow(by_row, const int[::1] rows, int[::1] parents, int[::1] sizes, int largest, int formed):
     """Join the columns of each row in turn, unless it would make too large a block, or join two that are formed.
 
-    A row that holds most of two blocks does join them. The first block that is too large shows the size of a formed one.
+    A row that holds most of two blocks does join them. The first that is too large shows the size of a formed one.
     """
     cdef const int[::1] starts = by_row.starts, columns = by_row.indices
     cdef int[::1] stamps = np.full(parents.shape[0], -1, np.int32)
@@ -64,7 +64,10 @@ def grow(by_row, const int[::1] rows, int[::1] parents, int[::1] sizes, int larg
                     biggest, large_count = max(biggest, sizes[root]), large_count + (sizes[root] >= LARGE)
             if total > largest and total > biggest:
                 formed = min(formed, max(biggest // 2, 2))
-            if total > largest or ((count > 1 or large_count > 3) and total > 2 * (starts[rows[place] + 1] - starts[rows[place]])):
+            if (
+                total > largest
+                or ((count > 1 or large_count > 3) and total > 2 * (starts[rows[place] + 1] - starts[rows[place]]))
+            ):
                 continue
             for entry in range(starts[rows[place]] + 1, starts[rows[place] + 1]):
                 root, other = root_of(&parents[0], columns[entry - 1]), root_of(&parents[0], columns[entry])

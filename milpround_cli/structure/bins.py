@@ -36,13 +36,20 @@ def find_bins(shapes: Shapes) -> Bins | None:
     cells, size = items * bin_count + bins, item_count * bin_count
     # Where the items' own costs matter, the bins are sites.
     is_priced = np.abs(problem.cost[options]).mean() * item_count > 0.1 * problem.cost[is_used].mean()
-    if is_priced or problem.cost[is_used].min() <= 0 or len(options) < _LEAST_DENSITY * size or tally(cells[options], 1).max() > 1:
+    if (
+        is_priced
+        or problem.cost[is_used].min() <= 0
+        or len(options) < _LEAST_DENSITY * size
+        or tally(cells[options], 1).max() > 1
+    ):
         return None
     entries = shapes.entries.of(shapes.is_inequality & shapes.rows_within(is_used | (items >= 0)))
     own_bins = np.where(is_used, np.cumsum(is_used) - 1, bins)[entries.columns]
     is_odd = (entries.values < 0) != is_used[entries.columns]
     is_inside = (common(entries.rows, own_bins, shapes.row_count) >= 0) & ~shapes.rows_with(entries, is_odd)
-    rooms = np.where(is_inside, shapes.sides, 0.0) - tally(entries.rows, shapes.row_count, np.minimum(entries.values, 0))
+    rooms = np.where(is_inside, shapes.sides, 0.0) - tally(
+        entries.rows, shapes.row_count, np.minimum(entries.values, 0)
+    )
     entries = entries.where(is_inside[entries.rows] & (entries.values > 0) & (rooms[entries.rows] > 0))
     shares, lengths = entries.values / rooms[entries.rows], tally(entries.rows, shapes.row_count)
     can_bind = tally(entries.rows, shapes.row_count, shares) > 1 + 1e-9
@@ -54,7 +61,9 @@ def find_bins(shapes: Shapes) -> Bins | None:
     capacities = np.flatnonzero(can_bind & ~is_clique)
     owners = scattered(entries.rows, bins[entries.columns], shapes.row_count)[capacities]
     order = np.argsort(owners, kind="stable")
-    slots = scattered(capacities[order], np.arange(len(order)) - starts_of(owners, bin_count)[owners[order]], shapes.row_count)
+    slots = scattered(
+        capacities[order], np.arange(len(order)) - starts_of(owners, bin_count)[owners[order]], shapes.row_count
+    )
     if slots.max() >= _MOST_CAPACITIES:
         return None
     sizes, is_sized = np.zeros((size, slots.max() + 1)), slots[entries.rows] >= 0

@@ -61,4 +61,6 @@ def find_blocks(shapes: Shapes) -> Blocks | None:
     if block_count < _LEAST_BLOCKS or not is_covered or not 0 < np.mean(of_row < 0) <= _MOST_COUPLING:
         return None
     is_inside = of_column >= 0
-    return Blocks(of_row >= 0, is_inside & problem.is_integer, is_inside & ~problem.is_integer, of_column, of_row, least, mean)
+    return Blocks(
+        of_row >= 0, is_inside & problem.is_integer, is_inside & ~problem.is_integer, of_column, of_row, least, mean
+    )

@@ -42,16 +42,13 @@ def write_out_sums(problem: Problem) -> Problem | Substitution:
     is_plain = (tally(columns, count)[columns] == 1) & (lengths[columns] > 1)
     is_chosen = (tally(rows, problem.row_count) <= 2)[rows] & ~marked(rows[~is_plain], problem.row_count)[rows]
     # Of a start and its completion, either will do, but it must be the same one throughout: the later.
-    is_later = np.abs(by_column.values[entries]) > 0
-    if (is_pair := is_chosen & (tally(rows, problem.row_count) == 2)[rows]).any():
-        signs = np.sign(by_column.values[entries])
-        room = problem.row_upper - problem.matrix.times(binaries(problem) * 1e-3)
-        is_later = np.where(is_pair, signs * room[rows] >= 0, True)
-        is_chosen &= ~is_pair | (tally(rows, problem.row_count, signs) == 0)[rows]
-    kept = scattered(rows[is_chosen & is_later], columns[is_chosen & is_later], problem.row_count)
-    rows = np.flatnonzero(kept >= 0)
-    fill = (lengths[kept[rows]] - 1.0) @ (problem.matrix.by_row.lengths()[rows] - 2.0)
-    return _substitution(problem, rows, kept[rows]) if fill <= _MOST_FILL * problem.matrix.nonzeros else problem
+    is_pair, signs = (tally(rows, problem.row_count) == 2)[rows], np.sign(by_column.values[entries])
+    gaps = problem.row_upper - problem.matrix.times(np.where(binaries(problem), 1e-3, 0.0))
+    is_chosen &= ~is_pair | ((tally(rows, problem.row_count, signs) == 0)[rows] & (signs * gaps[rows] >= 0))
+    kept = scattered(rows[is_chosen], columns[is_chosen], problem.row_count)
+    pivots = np.flatnonzero(kept >= 0)
+    fill = (lengths[kept[pivots]] - 1.0) @ (problem.matrix.by_row.lengths()[pivots] - 2.0)
+    return _substitution(problem, pivots, kept[pivots]) if fill <= _MOST_FILL * problem.matrix.nonzeros else problem
 
 
 def _substitution(problem: Problem, rows: Array, columns: Array) -> Problem | Substitution:

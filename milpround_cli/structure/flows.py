@@ -44,4 +44,6 @@ def find_network(shapes: Shapes, entries: Entries) -> Network:
         scattered(entries.columns[is_end], entries.rows[is_end], count)
         for is_end in (is_kept & (values < 0), is_kept & (values > 0))
     )
-    return Network((tails >= 0) | (heads >= 0), tails, heads, marked(entries.rows[is_kept], row_count), signs, components)
+    return Network(
+        (tails >= 0) | (heads >= 0), tails, heads, marked(entries.rows[is_kept], row_count), signs, components
+    )

@@ -41,7 +41,9 @@ def find_paths(shapes: Shapes) -> Paths | None:
     arcs = np.flatnonzero(network.is_arc)
     owners = roots[np.maximum(network.tails, network.heads)[arcs]]
     sizes = tally(roots[is_node], count)
-    is_commodity = (np.minimum(supplies, needs) == 1) & (sizes >= _LEAST_NODES) & (2 * tally(roots, count, is_passage) >= sizes)
+    is_commodity = (
+        (np.minimum(supplies, needs) == 1) & (sizes >= _LEAST_NODES) & (2 * tally(roots, count, is_passage) >= sizes)
+    )
     is_commodity[owners[problem.lower[arcs] != 0]] = False
     arcs, owners, is_node = arcs[is_commodity[owners]], owners[is_commodity[owners]], is_node & is_commodity[roots]
     if len(arcs) < _LEAST_SHARE * shapes.column_count:
@@ -55,4 +57,6 @@ def find_paths(shapes: Shapes) -> Paths | None:
     sources = scattered(commodities[is_source], np.flatnonzero(is_source), commodity_count)
     decisions = marked(arcs, shapes.column_count)
     demands = np.where(demands[nodes] > 1e-9, demands[nodes], 0.0)
-    return Paths(is_node, decisions, decisions & False, arcs, numbers[tails], numbers[heads], commodities, sources, demands)
+    return Paths(
+        is_node, decisions, decisions & False, arcs, numbers[tails], numbers[heads], commodities, sources, demands
+    )

@@ -27,7 +27,7 @@ class Entries(NamedTuple):
 
 
 class Differences(NamedTuple):
-    """Rows `tail − head + binaries ≤ side`. Each array has a place for every row, and -1 where it has no such column."""
+    """Rows `tail − head + binaries ≤ side`. The arrays go by row, with -1 where it has no such column."""
 
     is_one: Mask
     tails: Array

@@ -48,7 +48,9 @@ def find_sites(shapes: Shapes) -> Sites | None:
     amount_of = scattered(demands.columns, amounts, count, 0.0)
     is_plain = is_inside & shapes.is_inequality & (shapes.negative_counts == 0) & (shapes.sides > 0)
     entries = shapes.entries.of((ties >= 0) | is_plain)
-    capacities = np.where(is_plain, shapes.sides, 0.0) - tally(entries.rows, shapes.row_count, np.minimum(entries.values, 0))
+    capacities = np.where(is_plain, shapes.sides, 0.0) - tally(
+        entries.rows, shapes.row_count, np.minimum(entries.values, 0)
+    )
     rows, columns, values = entries.where(amount_of[entries.columns] > 0)
     shares, owners = values * amount_of[columns] / capacities[rows], common(rows, site_of[columns], shapes.row_count)
     totals = np.where(owners >= 0, tally(rows, shapes.row_count, shares), 0.0) + 1e-12 * np.arange(shapes.row_count)

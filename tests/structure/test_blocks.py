@@ -6,7 +6,9 @@ from benchmarks.applications.changes import disguised
 from milpround_cli.search.moves.roster_tables import RosterTables
 
 
-@pytest.mark.parametrize(("name", "size", "coupling_rows"), [("roster", 9, 56), ("lot_sizing", 8, 24), ("power_plants", 8, 96)])
+@pytest.mark.parametrize(
+    ("name", "size", "coupling_rows"), [("roster", 9, 56), ("lot_sizing", 8, 24), ("power_plants", 8, 96)]
+)
 def test_only_the_rows_of_all_blocks_couple(name, size, coupling_rows):
     blocks = recognised(disguised(generated(name, size), 0))[1]["blocks"]
     assert blocks.of_column.max() + 1 == size

@@ -29,7 +29,9 @@ def test_sums_overtimes_and_a_maximum(seed):
 def test_a_used_column_is_rounded_up_and_pushes_the_next():
     # 2a + 3b ≤ 4 used, used ≤ cost, and a + b + under − over = 3.
     rows = [[2, 3, -4, 0, 0, 0], [0, 0, 1, -1, 0, 0], [1, 1, 0, 0, 1, -1], [0, 0, 0, 1, 0, 0]]
-    model = make_model([0, 0, 0, 1, 5, 1], rows, [-INFINITY, -INFINITY, 3, 0], [0, 0, 3, 9], upper=9, integer=[1, 1, 1, 0, 0, 0])
+    model = make_model(
+        [0, 0, 0, 1, 5, 1], rows, [-INFINITY, -INFINITY, 3, 0], [0, 0, 3, 9], upper=9, integer=[1, 1, 1, 0, 0, 0]
+    )
     assert completed(model.problem, np.arange(6) < 2, np.array([1.0, 1, 0, 0, 0, 0])).tolist() == [1, 1, 2, 2, 1, 0]
 
 

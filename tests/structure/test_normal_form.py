@@ -21,7 +21,9 @@ def test_it_keeps_the_optimum(seed):
 
 
 def test_a_row_that_defines_the_cost_is_the_cost():
-    model = make_model([0, 0, 1], [[6, 10, -2], [1, 1, 0]], [0, 1], [0, INFINITY], [0, 0, -INFINITY], [1, 1, INFINITY], [1, 1, 0])
+    model = make_model(
+        [0, 0, 1], [[6, 10, -2], [1, 1, 0]], [0, 1], [0, INFINITY], [0, 0, -INFINITY], [1, 1, INFINITY], [1, 1, 0]
+    )
     form = normal_form(model.problem)
     assert form.problem.cost.tolist() == [3, 5]
     assert form.restore(np.array([1.0, 0.0])).tolist() == [1, 0, 3]

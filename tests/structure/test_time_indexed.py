@@ -20,7 +20,9 @@ def test_the_starts_come_in_the_order_of_time(name):
 
 
 def test_rows_for_each_period_give_the_same_orders_as_sums():
-    sums, periods = (recognised(disguised(generated(name, 9), 0))[1]["time_indexed"] for name in ("project", "project_periods"))
+    sums, periods = (
+        recognised(disguised(generated(name, 9), 0))[1]["time_indexed"] for name in ("project", "project_periods")
+    )
     assert len(sums.orders.tails) == len(periods.orders.tails) > 8
 
 

@@ -25,7 +25,11 @@ def _conserve(problem: pulp.LpProblem, flow: Variables, demands: dict[int, float
 def _sparse_edges(size: int, random: Random) -> dict[Arc, int]:
     """A ring, and an edge from each node to its nearest ones."""
     lengths = distances(random, size)
-    near = {(i, j) for i in range(size) for j in sorted(set(range(size)) - {i}, key=lambda j: lengths[i, j])[: 2 + size // 8]}
+    near = {
+        (i, j)
+        for i in range(size)
+        for j in sorted(set(range(size)) - {i}, key=lambda j: lengths[i, j])[: 2 + size // 8]
+    }
     edges = {(min(arc), max(arc)) for arc in near | {(i, (i + 1) % size) for i in range(size)}}
     return {edge: lengths[edge] for edge in sorted(edges)}
 
@@ -36,7 +40,9 @@ def trees(size: int, random: Random) -> pulp.LpProblem:
     steps = ((0, 0, 1), (0, 1, 0), (1, 0, 0))
     number = {spot: place for place, spot in enumerate(spots)}
     pairs = ((spot, tuple(map(sum, zip(spot, step, strict=True)))) for spot in spots for step in steps)
-    arcs = [arc for one, other in pairs if other in number for arc in itertools.permutations((number[one], number[other]))]
+    arcs = [
+        arc for one, other in pairs if other in number for arc in itertools.permutations((number[one], number[other]))
+    ]
     nets = range(max(2, size // 2))
     pins = random.sample([number[spot] for spot in spots if spot[2] == 0], 3 * len(nets))
     lays, entering = [binaries(problem, f"lays_{net}", arcs) for net in nets], {node: [] for node in number.values()}

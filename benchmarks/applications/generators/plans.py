@@ -53,7 +53,9 @@ def roster(size: int, random: Random, *, has_rules: bool = False) -> pulp.LpProb
 def lot_sizing(size: int, random: Random) -> pyomo.ConcreteModel:
     """Items with setup costs and times, on one machine with little capacity to spare."""
     items, periods, model = range(size), range(6 if size < 8 else 24), pyomo.ConcreteModel()
-    demands = {(i, t): random.randint(20, 180) * (random.random() < min(1, 0.4 + t / 6)) for i in items for t in periods}
+    demands = {
+        (i, t): random.randint(20, 180) * (random.random() < min(1, 0.4 + t / 6)) for i in items for t in periods
+    }
     setup_times, setup_costs = [random.randint(10, 50) for _ in items], [random.randint(200, 1800) for _ in items]
     capacity = 1.04 * (100 * size + 0.4 * sum(setup_times)) + 100
     model.make, model.stock = (pyomo.Var(items, periods, within=pyomo.NonNegativeReals) for _ in range(2))

@@ -19,7 +19,13 @@ def project(
     """
     problem, resources, modes = pulp.LpProblem("project"), range(3), range(mode_count)
     times = {(a, m): time + 2 * m for a in range(size) for time in [random.randint(2, 8)] for m in modes}
-    needs = {(a, m, r): max(need - m, 0) for a in range(size) for r in resources for need in [random.randint(0, 9)] for m in modes}
+    needs = {
+        (a, m, r): max(need - m, 0)
+        for a in range(size)
+        for r in resources
+        for need in [random.randint(0, 9)]
+        for m in modes
+    }
     capacity, horizon = 10 + size // 8, 20 + 5 * size if size < 20 else 50 + 2 * size
     arcs = sorted({(random.randrange(max(0, b - 25), b), b) for b in range(size // 6 + 1, size) for _ in range(2)})
     starts = binaries(problem, "start", [(a, m, t) for a, m in times for t in range(horizon - times[a, m] + 1)])

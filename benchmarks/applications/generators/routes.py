@@ -86,7 +86,7 @@ def time_windows(size: int, random: Random) -> pyomo.ConcreteModel:
 
 
 def vehicles(size: int, random: Random, *, has_visits: bool = False) -> pyomo.ConcreteModel:
-    """Arcs by vehicle, each with its own capacity. With visits, each vehicle also has its own ranks and a fixed cost."""
+    """Arcs by vehicle, each with its own capacity. With visits, each also has its own ranks and a fixed cost."""
     lengths, customers, model = distances(random, size), range(1, size), pyomo.ConcreteModel()
     demands, fleet = {i: random.randint(1, 30) for i in customers}, range(2 + size // 15)
     model.go = pyomo.Var(list(lengths), fleet, within=pyomo.Binary)

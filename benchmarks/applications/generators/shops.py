@@ -37,7 +37,11 @@ def flexible_shop(size: int, random: Random, *, has_rules: bool = False) -> pulp
     """Each operation has a choice of machines. The rule is a budget for energy, of which fast machines use more."""
     problem, count = pulp.LpProblem("flexible_shop"), max(2, 2 * size // 3)
     steps = list(itertools.product(range(size), range(count)))
-    times = {(*s, m): random.randint(5, 20) for s in steps for m in random.sample(range(count), random.randint(1, min(4, count)))}
+    times = {
+        (*s, m): random.randint(5, 20)
+        for s in steps
+        for m in random.sample(range(count), random.randint(1, min(4, count)))
+    }
     horizon, choices = 20 * len(steps), {s: [m for m in range(count) if (*s, m) in times] for s in steps}
     start, makespan = variables(problem, "start", steps, 0, horizon), variable(problem, "makespan", 0, horizon)
     uses = binaries(problem, "uses", times)

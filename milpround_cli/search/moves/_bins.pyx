@@ -1,4 +1,4 @@
-"""Close a bin, and move items until all fit again: tabu search on conflicts (Hertz and de Werra, 1987) and overloads."""
+"""Close a bin, and move items until all fit again, by tabu search (Hertz and de Werra, 1987)."""
 
 import numpy as np
 
@@ -50,14 +50,18 @@ cdef class Moves(Mover):
     def __init__(self, found, problem, Ledger ledger, seed):
         Mover.__init__(self, ledger, seed)
         self.item_count, self.bin_count, self.slot_count = found.sizes.shape
-        self.options, self.used, self.sizes = self.integers(found.options), self.integers(found.used), self.floats(found.sizes)
+        self.options = self.integers(found.options)
+        self.used = self.integers(found.used)
+        self.sizes = self.floats(found.sizes)
         self.rival_starts = self.integers(starts_of(found.conflicts[0], found.options.size))
         self.rivals = self.integers(found.conflicts[1][np.argsort(found.conflicts[0], kind="stable")])
         self.bins, self.troubled = self.integers(np.full(self.item_count, -1)), self.integers(np.zeros(self.item_count))
         self.open_bins, self.clashes = self.integers(found.used), self.integers(0 * found.options)
         self.tabu = <long long*>self.allocate(found.options.size, sizeof(long long))
-        self.loads, self.weights = self.floats(np.zeros(self.bin_count * self.slot_count)), self.floats(np.ones(self.bin_count))
-        self.is_watched, self.best = ledger.is_watched[found.options[found.options >= 0]].any(), np.zeros(problem.column_count)
+        self.loads = self.floats(np.zeros(self.bin_count * self.slot_count))
+        self.weights = self.floats(np.ones(self.bin_count))
+        self.is_watched = ledger.is_watched[found.options[found.options >= 0]].any()
+        self.best = np.zeros(problem.column_count)
         for index in range(self.bin_count):
             self.ledger.set(self.used[<int>index], 1)
         self.list_open()
@@ -149,7 +153,8 @@ cdef class Moves(Mover):
             price = uniform(self) * (1 if self.steps < self.closed_at + PATIENCE else self.item_count)
             for item in range(self.item_count):
                 price += self.bins[item] == number
-            price += 1e6 * (self.ledger.probe(self.used[number], -1) > -0.999 * self.ledger.columns[self.used[number]].cost)
+            item = self.used[number]
+            price += 1e6 * (self.ledger.probe(item, -1) > -0.999 * self.ledger.columns[item].cost)
             if price < least:
                 best, least = number, price
         self.work += self.open_count * self.item_count // 4
@@ -190,7 +195,10 @@ cdef class Moves(Mover):
             is_troubled = self.clashes[item * self.bin_count + number]
             for index in range(self.slot_count):
                 is_troubled |= self.loads[number * self.slot_count + index] > 1 + NOISE
-            if is_troubled or (self.ledger.violated_count and self.ledger.is_blamed(self.options[item * self.bin_count + number])):
+            if (
+                is_troubled
+                or (self.ledger.violated_count and self.ledger.is_blamed(self.options[item * self.bin_count + number]))
+            ):
                 self.troubled[count] = item
                 count += 1
         self.work += self.item_count // 2

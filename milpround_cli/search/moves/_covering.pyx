@@ -37,12 +37,15 @@ cdef class Moves(Exchanges):
         is_core |= ledger.matrix.by_column.lengths() > 0
         core = matrix.select(np.ones(matrix.row_count, bool), is_core).by_row
         self.starts, self.rows = self.integers(matrix.by_column.starts), self.integers(matrix.by_column.indices)
-        self.cover_starts, self.coverers = self.integers(core.starts), self.integers(np.flatnonzero(is_core)[core.indices])
+        self.cover_starts = self.integers(core.starts)
+        self.coverers = self.integers(np.flatnonzero(is_core)[core.indices])
         self.row_count = self.bare_count = matrix.row_count
         numbers, weights = np.arange(self.row_count), np.ceil(1 + 20 * prices / prices.mean())
         self.covers, self.cover_sums = self.integers(0 * numbers), self.integers(0 * numbers)
         self.bare, self.bare_places = self.integers(numbers), self.integers(numbers)
-        self.weights, self.scores, self.costs = self.floats(weights), self.floats(matrix.transposed_times(weights)), self.floats(problem.cost)
+        self.weights = self.floats(weights)
+        self.scores = self.floats(matrix.transposed_times(weights))
+        self.costs = self.floats(problem.cost)
 
     def place(self, const double[::1] point):
         cdef int column
@@ -86,7 +89,7 @@ cdef class Moves(Exchanges):
         return max(step * self.ledger.probe(column, step), 0.01 * self.costs[column])
 
     cdef int best_of(self, const int* columns, int count, double sign) noexcept nogil:
-        """By weight for its price. One that has just been flipped waits, and among equals the longest unchanged wins."""
+        """By weight for its price. One that was just flipped waits, and among equals the longest unchanged wins."""
         cdef int index, column, best = -1, offset = pick(self, count)
         cdef double value, most = -INFINITY
         for index in range(min(count, MOST_COMPARED)):
@@ -105,7 +108,8 @@ cdef class Moves(Exchanges):
             self.change(self.best_of(self.members, self.on_count, -1))
             return
         row = self.bare[pick(self, self.bare_count)]
-        self.change(self.best_of(self.coverers + self.cover_starts[row], self.cover_starts[row + 1] - self.cover_starts[row], 1))
+        entry = self.cover_starts[row]
+        self.change(self.best_of(self.coverers + entry, self.cover_starts[row + 1] - entry, 1))
         while self.on_count and self.ledger.cost + self.ledger.penalty >= self.best_objective - 1e-9:
             self.change(self.best_of(self.members, self.on_count, -1))
         for place in range(self.bare_count if self.best_objective < INFINITY else 0):

@@ -58,7 +58,8 @@ cdef class Diagrams(Mover):
         lengths, arcs = zip(*[builder.reduced(block, builder.unfolded(block)) for block in range(self.block_count)])
         self.most_nodes = max(map(len, lengths))
         self.node_starts = self.integers(np.cumsum([0, *map(len, lengths)]))
-        self.arc_starts, self.arcs = self.integers(np.append(0, np.cumsum(np.concatenate(lengths)))), <Arc*>self.integers(np.vstack(arcs))
+        self.arc_starts = self.integers(np.append(0, np.cumsum(np.concatenate(lengths))))
+        self.arcs = <Arc*>self.integers(np.vstack(arcs))
 
 
 cdef class Builder:
@@ -101,7 +102,8 @@ cdef class Builder:
                 if self.slots[self.rows[entry]] < 0:
                     self.slots[self.rows[entry]], self.open_rows[size] = size, self.rows[entry]
                     size += 1
-            adds, following = np.zeros((count, size + 1), np.float32), np.empty((min(width * count, WIDEST) + 1, size + 1), np.float32)
+            adds = np.zeros((count, size + 1), np.float32)
+            following = np.empty((min(width * count, WIDEST) + 1, size + 1), np.float32)
             children, extras = np.full((width, count), -1, np.int32), np.zeros((width, count), np.float32)
             days.append((children, extras))
             self.codes.clear()
@@ -124,7 +126,10 @@ cdef class Builder:
                             if activity < SETTLED:
                                 activity += adds[option, slot]
                                 low, high = activity + self.least[row], activity + self.most[row]
-                                if low > limit.upper + limit.rooms[1] + 1e-5 or high < limit.lower - limit.rooms[0] - 1e-5:
+                                if (
+                                    low > limit.upper + limit.rooms[1] + 1e-5
+                                    or high < limit.lower - limit.rooms[0] - 1e-5
+                                ):
                                     break
                                 if low >= limit.lower - 1e-5 and high <= limit.upper + 1e-5:
                                     activity = SETTLED
@@ -152,7 +157,8 @@ cdef class Builder:
         cdef uint64_t code
         for place in reversed(range(len(days))):
             children, extras = days[place]
-            first, nodes = self.owner.option_starts[self.owner.day_starts[block] + <int>place], np.full(len(children) + 1, -1, np.int32)
+            first = self.owner.option_starts[self.owner.day_starts[block] + <int>place]
+            nodes = np.full(len(children) + 1, -1, np.int32)
             self.codes.clear()
             for state in range(children.shape[0]):
                 code, start = 1, used

@@ -18,7 +18,9 @@ cdef class Exchanges(Mover):
     def __init__(self, found, Ledger ledger, seed):
         Mover.__init__(self, ledger, seed)
         columns, size = np.flatnonzero(found.decisions), len(found.decisions)
-        self.count, self.members, self.places = len(columns), self.integers(columns), self.integers(np.cumsum(found.decisions) - 1)
+        self.count = len(columns)
+        self.members = self.integers(columns)
+        self.places = self.integers(np.cumsum(found.decisions) - 1)
         by_row = ledger.matrix.select(np.ones(ledger.row_count, bool), found.decisions).by_row
         self.row_starts, self.row_columns = self.integers(by_row.starts), self.integers(columns[by_row.indices])
         self.row_values, self.flips = self.floats(by_row.values), self.integers(np.zeros(LONGEST_MOVE))
@@ -55,7 +57,8 @@ cdef class Exchanges(Mover):
         """Flip the most promising of a few columns that help a violated row."""
         cdef Row* row = self.ledger.rows + number
         cdef int start = self.row_starts[number], length = self.row_starts[number + 1] - start, best = -1, tried = 0
-        cdef int offset = pick(self, length), index, entry, column, wanted = CANDIDATES if self.flip_count > 1 else 1 + pick(self, 3)
+        cdef int offset = pick(self, length), index, entry, column
+        cdef int wanted = CANDIDATES if self.flip_count > 1 else 1 + pick(self, 3)
         cdef double least = INFINITY, price
         for index in range(length):
             entry = start + (offset + index) % length
@@ -75,13 +78,14 @@ cdef class Exchanges(Mover):
         return best >= 0
 
     cdef void exchange(self, int longest) noexcept nogil:
-        cdef int kind = pick(self, 3), violated = self.ledger.violated_count
+        cdef int kind = pick(self, 3), violated = self.ledger.violated_count, first
         self.flip_count = 0
         if not violated or not self.mend(self.ledger.violated[pick(self, violated)]):
             if self.on_count and (kind or self.on_count == self.count):
                 self.flip(self.members[pick(self, self.on_count)])
-            if self.on_count + self.flip_count < self.count and (self.flip_count == 0 or (kind == 1 and not self.ledger.violated_count)):
-                self.flip(self.members[self.on_count + self.flip_count + pick(self, self.count - self.on_count - self.flip_count)])
+            first = self.on_count + self.flip_count  # the first at 0 that was so before
+            if first < self.count and (self.flip_count == 0 or (kind == 1 and not self.ledger.violated_count)):
+                self.flip(self.members[first + pick(self, self.count - first)])
         while self.ledger.violated_count > max(violated - 1, 0) and self.flip_count < min(longest, LONGEST_MOVE):
             if not self.mend(self.ledger.violated[self.ledger.violated_count - 1]):
                 break

@@ -13,6 +13,10 @@ from milpround_cli.search.moves._mover cimport Mover
 cdef double NOISE = 1e-7
 
 
+cdef inline bint differ(const Stop* one, const Stop* other) noexcept nogil:
+    return one.after != other.after or one.route != other.route
+
+
 cdef class Fleet(Mover):
     def __init__(self, found, tables, ledger, seed):
         Mover.__init__(self, ledger, seed)
@@ -22,8 +26,12 @@ cdef class Fleet(Mover):
         self.layer_count, self.size, self.route_count = len(graph.arcs), graph.arcs.shape[1], len(tables.layers)
         self.additive_count, self.binding_count = tables.additive_count, tables.binding_count
         self.resource_count, count = len(tables.resources), self.size + self.route_count
-        self.arcs, self.visits, self.skips = self.integers(graph.arcs), self.integers(graph.visits), self.integers(graph.skips)
-        self.is_required, self.rests, self.first_point = self.integers(graph.is_required), self.floats(found.rests), found.rests
+        self.arcs = self.integers(graph.arcs)
+        self.visits = self.integers(graph.visits)
+        self.skips = self.integers(graph.skips)
+        self.is_required = self.integers(graph.is_required)
+        self.rests = self.floats(found.rests)
+        self.first_point = found.rests
         self.watches_levels = (ledger.is_watched & found.derived).any()
         for index, one in enumerate(tables.resources):
             resource = self.resources + index
@@ -33,7 +41,8 @@ cdef class Fleet(Mover):
             resource.demands, resource.signs = self.floats(one.demands), self.floats(one.signs)
             resource.potentials = self.integers(one.potentials)
             resource.arrivals, resource.deadlines = self.floats(np.zeros(count)), self.floats(np.zeros(count))
-        self.stops, self.old_stops = <Stop*>self.allocate(count, sizeof(Stop)), <Stop*>self.allocate(count, sizeof(Stop))
+        self.stops = <Stop*>self.allocate(count, sizeof(Stop))
+        self.old_stops = <Stop*>self.allocate(count, sizeof(Stop))
         self.best_stops = <Stop*>self.allocate(count, sizeof(Stop))
         self.routes = <Route*>self.allocate(self.route_count, sizeof(Route))
         self.old_routes = <Route*>self.allocate(self.route_count, sizeof(Route))
@@ -135,19 +144,23 @@ cdef class Fleet(Mover):
             weights = self.resources[index].weights
             route.sums[index] -= weights[cell(self, route.layer, before, stop)]
             route.sums[index] -= weights[cell(self, route.layer, stop, after)]
-            route.sums[index] = route.sums[index] + weights[cell(self, route.layer, before, after)] if route.length else 0
+            route.sums[index] += weights[cell(self, route.layer, before, after)]
+            if route.length == 0:
+                route.sums[index] = 0
 
     cdef void measure(self, int number) noexcept nogil:
         """After its links were changed by hand."""
         cdef Route* route = self.routes + number
         cdef int depot = self.size + number, stop = depot, index
+        cdef Py_ssize_t arc
         self.touch_route(number)
         route.length = -1
         for index in range(self.additive_count):
             route.sums[index] = 0
         while stop != depot or route.length < 0:
+            arc = cell(self, route.layer, stop, self.stops[stop].after)
             for index in range(self.additive_count if self.stops[depot].after != depot else 0):
-                route.sums[index] += self.resources[index].weights[cell(self, route.layer, stop, self.stops[stop].after)]
+                route.sums[index] += self.resources[index].weights[arc]
             if self.stops[stop].route != number:
                 self.touch(stop)
                 self.stops[stop].route = number
@@ -242,11 +255,11 @@ cdef class Fleet(Mover):
         cdef int place, stop, faults = self.faults
         for place in range(self.touched_count):
             stop = self.touched[place]
-            if self.old_stops[stop].after != self.stops[stop].after or self.old_stops[stop].route != self.stops[stop].route:
+            if differ(self.old_stops + stop, self.stops + stop):
                 faults -= self.write_stop(self.old_stops, stop, False)
         for place in range(self.touched_count):
             stop = self.touched[place]
-            if self.old_stops[stop].after != self.stops[stop].after or self.old_stops[stop].route != self.stops[stop].route:
+            if differ(self.old_stops + stop, self.stops + stop):
                 faults += self.write_stop(self.stops, stop, True)
         for place in range(self.touched_route_count if self.watches_levels else 0):
             self.write_levels(self.stops, self.touched_routes[place])

@@ -59,8 +59,9 @@ cdef class TabuShop(Shop):
         self.work += self.node_count // 3
         while chosen >= 0:
             node, self.path[count], count, chosen, ties = self.nodes + chosen, chosen, count + 1, -1, 0
-            if node.after >= 0 and gap(self, node.mode, self.nodes[node.after].mode) + self.nodes[node.after].tail > node.tail - NOISE:
-                chosen, ties = node.after, 1
+            if node.after >= 0:
+                if gap(self, node.mode, self.nodes[node.after].mode) + self.nodes[node.after].tail > node.tail - NOISE:
+                    chosen, ties = node.after, 1
             for index in range(node.first_out, node.end_out):
                 other = self.outs[index].other
                 if self.outs[index].lag + self.nodes[other].tail > node.tail - NOISE:
@@ -136,10 +137,11 @@ cdef class TabuShop(Shop):
         cdef int mode = self.nodes[node].mode, index, other, own, last
         cdef bint is_later = source < target, is_tabu = False
         cdef double time = 0, value = -INFINITY
-        if not (self.may_follow(node, self.queues[target]) if is_later else self.may_precede(node, self.queues[target])):
+        other = self.queues[target]
+        if not (self.may_follow(node, other) if is_later else self.may_precede(node, other)):
             return
         for index in range(count):
-            self.spare[index] = self.queues[first + index + (1 if is_later else -1)] if first + index != target else node
+            self.spare[index] = node if first + index == target else self.queues[first + index + 2 * is_later - 1]
         last = self.nodes[self.queues[first]].before
         time = self.nodes[last].time if last >= 0 else 0
         for index in range(count):
@@ -188,8 +190,9 @@ cdef class TabuShop(Shop):
                     least, best = time + tail, position
                 self.work += 3
             if best >= 0:
-                price = self.ledger.probe(self.modes[mode].column, 1) + self.ledger.probe(self.modes[node.mode].column, -1)
-                price = price / self.sink_cost + LOAD_WEIGHT * (self.modes[mode].duration - self.modes[node.mode].duration)
+                price = self.ledger.probe(self.modes[mode].column, 1) / self.sink_cost
+                price += self.ledger.probe(self.modes[node.mode].column, -1) / self.sink_cost
+                price += LOAD_WEIGHT * (self.modes[mode].duration - self.modes[node.mode].duration)
                 self.consider(max(least, closed) + price, self.mode_tabu[mode] > self.steps, number, mode, best)
 
     cdef bint tabu_step(self, bint is_random) noexcept nogil:

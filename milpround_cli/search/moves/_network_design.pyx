@@ -58,13 +58,21 @@ cdef class Moves(Exchanges):
         Exchanges.__init__(self, found, ledger, seed)
         paths = found.paths
         order, nodes = np.argsort(paths.tails, kind="stable"), np.zeros(len(paths.demands) + 1)
-        self.node_count, self.commodity_count, self.link_count = len(paths.demands), len(paths.sources), found.links.max() + 1
+        self.node_count = len(paths.demands)
+        self.commodity_count = len(paths.sources)
+        self.link_count = found.links.max() + 1
         self.arcs = <Arc*>self.integers(np.column_stack([paths.tails, paths.heads, found.links, found.gates])[order])
         self.weights, self.demands = self.floats(found.weights[order]), self.floats(paths.demands)
-        self.out_starts, self.sources = self.integers(starts_of(paths.tails, self.node_count)), self.integers(paths.sources)
+        self.out_starts = self.integers(starts_of(paths.tails, self.node_count))
+        self.sources = self.integers(paths.sources)
         self.node_starts = self.integers(starts_of(paths.commodities, self.commodity_count))
-        self.open_arcs, self.open_starts, self.open_links = self.integers(order), self.integers(nodes), self.integers(order)
-        self.ways, self.settled, self.distances, self.carried = self.integers(nodes), self.integers(nodes), self.floats(nodes), self.floats(nodes)
+        self.open_arcs = self.integers(order)
+        self.open_starts = self.integers(nodes)
+        self.open_links = self.integers(order)
+        self.ways = self.integers(nodes)
+        self.settled = self.integers(nodes)
+        self.distances = self.floats(nodes)
+        self.carried = self.floats(nodes)
         self.prices, self.loads = self.floats(order), self.floats(order)
         self.heap = <Item*>self.allocate(len(order) + 1, sizeof(Item))
         self.congestion, self.congestion_cost = found.congestion, problem.cost[found.congestion]

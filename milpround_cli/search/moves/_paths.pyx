@@ -19,7 +19,7 @@ cdef enum:
 # Temperatures, in typical losses.
 cdef double HOT = 0.4, COLD = 0.05
 cdef double PRICE_NOISE = 0.3
-# A bold path takes no arc to cost more than so many typical losses, and the rows that it overfills weigh more each step.
+# To a bold path no arc costs more than so many typical losses. The rows that it overfills weigh more each step.
 cdef double BOLDEST = 30, PRESSURE = 1.1
 
 cdef struct Arc:
@@ -63,13 +63,14 @@ cdef class Moves(Mover):
 
     def __init__(self, found, problem, Ledger ledger, seed):
         Mover.__init__(self, ledger, seed)
-        cdef int index, entry, count = len(found.demands)
+        cdef int index, entry, column, count = len(found.demands)
         order, targets = np.argsort(found.heads, kind="stable"), np.flatnonzero(found.demands)
         arcs = np.column_stack([found.arcs, found.tails, found.heads, found.arcs])[order]
         self.arcs, self.in_starts = <Arc*>self.integers(arcs), self.integers(starts_of(found.heads, count))
         self.uppers, self.column_count = self.floats(problem.upper), problem.column_count
         for index in range(len(order)):
-            for entry in range(ledger.columns[self.arcs[index].column].start, ledger.columns[self.arcs[index].column].end):
+            column = self.arcs[index].column
+            for entry in range(ledger.columns[column].start, ledger.columns[column].end):
                 if ledger.rows[ledger.entry_rows[entry]].follower >= 0:
                     self.arcs[index].link = ledger.followers[ledger.rows[ledger.entry_rows[entry]].follower].column
         # A demand that may be split travels in parts, so that it can pass a narrow link.
@@ -80,13 +81,14 @@ cdef class Moves(Mover):
         self.requests = <Request*>self.allocate(len(targets), sizeof(Request))
         for index, target in enumerate(targets):
             commodity = found.commodities[target]
-            self.requests[index] = Request(
-                found.demands[target] / parts, found.sources[commodity], target, self.cell_count, sizes[commodity], -1, -1, -1
-            )
+            amount, source = found.demands[target] / parts, found.sources[commodity]
+            self.requests[index] = Request(amount, source, target, self.cell_count, sizes[commodity], -1, -1, -1)
             self.cell_count += sizes[commodity]
         self.paths, self.old_paths = self.integers(np.zeros(self.cell_count)), self.integers(np.zeros(self.cell_count))
         self.best_paths, self.best_lengths = self.integers(np.zeros(self.cell_count)), self.integers(0 * targets)
-        self.ripped, self.ways, self.distances = self.integers(targets), self.integers(np.zeros(count)), self.floats(np.zeros(count))
+        self.ripped = self.integers(targets)
+        self.ways = self.integers(np.zeros(count))
+        self.distances = self.floats(np.zeros(count))
         self.reached_at = <long long*>self.allocate(count, sizeof(long long))
         self.heap = <Item*>self.allocate(len(order) + 1, sizeof(Item))
         self.small_price = 1e-4 * (np.abs(problem.cost).sum() / max(np.count_nonzero(problem.cost), 1) or 1.0)
@@ -102,7 +104,11 @@ cdef class Moves(Mover):
             self.rip(index)
             request, node = self.requests + index, self.requests[index].target
             request.length = 0
-            while node != request.source and request.length < request.room and self.in_starts[node] < self.in_starts[node + 1]:
+            while (
+                node != request.source
+                and request.length < request.room
+                and self.in_starts[node] < self.in_starts[node + 1]
+            ):
                 best = self.in_starts[node]
                 for arc in range(self.in_starts[node], self.in_starts[node + 1]):
                     best = arc if left[self.arcs[arc].column] > left[self.arcs[best].column] else best
@@ -173,12 +179,17 @@ cdef class Moves(Mover):
                 self.work += 2
                 if self.reached_at[arc.tail] == self.searches and self.distances[arc.tail] <= item.key:
                     continue
-                if arc.link == closed or self.ledger.columns[arc.column].value + request.amount > self.uppers[arc.column] + 1e-9:
+                if (
+                    arc.link == closed
+                    or self.ledger.columns[arc.column].value + request.amount > self.uppers[arc.column] + 1e-9
+                ):
                     continue
                 price = min(max(self.ledger.probe(arc.column, request.amount), 0), boldness) + self.small_price
                 price = item.key + price * (1 + noise * uniform(self))
                 if self.reached_at[arc.tail] != self.searches or price < self.distances[arc.tail]:
-                    self.distances[arc.tail], self.reached_at[arc.tail], self.ways[arc.tail] = price, self.searches, index
+                    self.distances[arc.tail] = price
+                    self.reached_at[arc.tail] = self.searches
+                    self.ways[arc.tail] = index
                     push(self.heap, &size, price, arc.tail)
                     self.work += 8
         if self.reached_at[request.source] != self.searches:
@@ -203,7 +214,10 @@ cdef class Moves(Mover):
         cdef int place
         self.work += 1 + request.length // 2
         for place in range(request.first, request.first + request.length):
-            if self.arcs[self.paths[place]].link == link or (link < 0 and self.ledger.is_blamed(self.arcs[self.paths[place]].column)):
+            if (
+                self.arcs[self.paths[place]].link == link
+                or (link < 0 and self.ledger.is_blamed(self.arcs[self.paths[place]].column))
+            ):
                 return True
         return False
 
@@ -219,7 +233,7 @@ cdef class Moves(Mover):
 
     cdef void step(self, double progress) noexcept nogil:
         cdef double before = self.ledger.cost + self.ledger.penalty, boldness = INFINITY, loss
-        cdef int lost = self.lost_count, seed = pick(self, self.request_count), link = -1, index, first
+        cdef int lost = self.lost_count, seed = pick(self, self.request_count), link = -1, index, first, _
         cdef Request* request = self.requests + seed
         self.ripped_count = 0
         for index in range(self.request_count if lost else 0):
@@ -236,7 +250,7 @@ cdef class Moves(Mover):
         if pick(self, 2):
             boldness = self.typical_loss * pow(BOLDEST, uniform(self)) or INFINITY
         self.reroute(0, link if pick(self, 2) else -1, boldness)
-        for index in range(EJECTIONS):
+        for _ in range(EJECTIONS):
             first = self.ripped_count
             self.rip_users(-1, MOST_RIPPED // 4)
             self.reroute(first, -1, INFINITY)

@@ -8,7 +8,7 @@ import numpy as np
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int64_t
 
-from milpround_cli.search.moves._diagrams cimport Arc, Diagrams, Limit, slack_cost
+from milpround_cli.search.moves._diagrams cimport Arc, Diagrams, Limit
 
 cdef enum:
     WIDEST_BEAM = 256
@@ -41,12 +41,15 @@ cdef class Plans(Diagrams):
         cdef int block, days = np.diff(tables.day_starts).max(), options = np.diff(tables.option_starts).max()
         self.slot_count, self.scale = tables.amounts.shape[1], tables.scale
         self.totals, self.total_starts = self.integers(tables.totals), self.integers(tables.total_starts)
-        self.amounts, self.prices, self.plan = self.floats(tables.amounts), self.floats(tables.costs), self.integers(np.zeros(days))
+        self.amounts = self.floats(tables.amounts)
+        self.prices = self.floats(tables.costs)
+        self.plan = self.integers(np.zeros(days))
         self.multipliers, self.strides = self.floats(0 * tables.totals), self.floats(np.full(len(tables.totals), 0.1))
         self.least = <float*>self.allocate(self.node_starts[self.block_count], self.slot_count * sizeof(float))
         self.most = <float*>self.allocate(self.node_starts[self.block_count], self.slot_count * sizeof(float))
         self.values = <float*>self.allocate(self.most_nodes + days * options, sizeof(float))
-        self.rests, self.choices = <float*>self.allocate(self.most_nodes, sizeof(float)), self.integers(np.zeros(self.most_nodes))
+        self.rests = <float*>self.allocate(self.most_nodes, sizeof(float))
+        self.choices = self.integers(np.zeros(self.most_nodes))
         self.futures = <float*>self.allocate(self.most_nodes, self.slot_count * sizeof(float))
         self.labels = <Label*>self.allocate((days + 1) * WIDEST_BEAM, sizeof(Label))
         self.sums = <float*>self.allocate((days + 1) * WIDEST_BEAM, self.slot_count * sizeof(float))
@@ -66,20 +69,23 @@ cdef class Plans(Diagrams):
                 own = <Py_ssize_t>node * count + slot
                 self.least[own], self.most[own] = INFINITY, -INFINITY
                 for index in range(self.arc_starts[node], self.arc_starts[node + 1]):
-                    child, amount = <Py_ssize_t>(first + self.arcs[index].child) * count + slot, self.amounts[self.arcs[index].option * count + slot]
-                    self.least[own], self.most[own] = min(self.least[own], self.least[child] + amount), max(self.most[own], self.most[child] + amount)
+                    child = <Py_ssize_t>(first + self.arcs[index].child) * count + slot
+                    amount = self.amounts[self.arcs[index].option * count + slot]
+                    self.least[own] = min(self.least[own], self.least[child] + amount)
+                    self.most[own] = max(self.most[own], self.most[child] + amount)
 
     cdef void look_back(self, int block, bint with_futures) noexcept nogil:
         """Each node's best arc under the multipliers, and on request what its path costs and adds to the totals."""
         cdef int first = self.node_starts[block], count = self.total_starts[block + 1] - self.total_starts[block]
         cdef int base = self.option_starts[self.day_starts[block]], node, index, best, slot
         cdef float* prices = self.values + self.most_nodes - base
+        cdef const double* multipliers = self.multipliers + self.total_starts[block]
         cdef float least, value
         cdef const Arc* arc
         for index in range(base, self.option_starts[self.day_starts[block + 1]]):
             prices[index] = self.prices[index]
             for slot in range(count):
-                prices[index] += self.multipliers[self.total_starts[block] + slot] * self.amounts[index * self.slot_count + slot]
+                prices[index] += multipliers[slot] * self.amounts[index * self.slot_count + slot]
         for node in range(1, self.node_starts[block + 1] - first):
             least, best = INFINITY, 0
             for index in range(self.arc_starts[first + node], self.arc_starts[first + node + 1]):
@@ -89,7 +95,8 @@ cdef class Plans(Diagrams):
             if with_futures:
                 self.rests[node] = self.rests[arc.child] + self.prices[arc.option] + arc.extra
                 for slot in range(count):
-                    self.futures[node * count + slot] = self.futures[arc.child * count + slot] + self.amounts[arc.option * self.slot_count + slot]
+                    self.futures[node * count + slot] = self.futures[arc.child * count + slot]
+                    self.futures[node * count + slot] += self.amounts[arc.option * self.slot_count + slot]
         self.work += self.arc_starts[self.node_starts[block + 1]] - self.arc_starts[first]
 
     cdef void tune(self, int block) noexcept nogil:
@@ -106,7 +113,9 @@ cdef class Plans(Diagrams):
                 sums[slot] += self.amounts[self.arcs[self.choices[node]].option * self.slot_count + slot]
             node = self.arcs[self.choices[node]].child
         for slot in range(count):
-            limit, old, stride = self.limits + self.totals[first + slot], self.multipliers[first + slot], self.strides[first + slot]
+            limit = self.limits + self.totals[first + slot]
+            old = self.multipliers[first + slot]
+            stride = self.strides[first + slot]
             side = limit.upper if old > 0 or (old == 0 and sums[slot] > limit.upper) else limit.lower
             if fabs(sums[slot] - side) < 1e-7 or (old == 0 and limit.lower <= sums[slot] <= limit.upper):
                 continue
@@ -114,12 +123,15 @@ cdef class Plans(Diagrams):
             stride *= min(max(fabs(stride), LEAST_STRIDE), MOST_STRIDE) / fabs(stride)
             new = old + stride * self.scale / limit.size
             new = min(new, limit.prices[1]) if limit.rooms[1] else max(new, -limit.prices[0]) if limit.rooms[0] else new
-            self.multipliers[first + slot], self.strides[first + slot] = 0 if old * new < 0 or (old == 0 and (new > 0) != (sums[slot] > side)) else new, stride
+            if old * new < 0 or (old == 0 and (new > 0) != (sums[slot] > side)):
+                new = 0
+            self.multipliers[first + slot], self.strides[first + slot] = new, stride
 
     cdef double find_plan(self, int block, int width) noexcept nogil:
         """Returns its cost and leaves it in `plan`; or infinity if the beam has lost every plan."""
         cdef int first = self.node_starts[block], count = self.total_starts[block + 1] - self.total_starts[block]
-        cdef int days = self.day_starts[block + 1] - self.day_starts[block], day, start = 0, end = 1, made, label, index, slot
+        cdef int days = self.day_starts[block + 1] - self.day_starts[block]
+        cdef int day, node, start = 0, end = 1, made, label, index, slot
         cdef float lowers[MOST_TOTALS]
         cdef float uppers[MOST_TOTALS]
         cdef float floors[MOST_TOTALS]
@@ -127,7 +139,8 @@ cdef class Plans(Diagrams):
         cdef float overs[MOST_TOTALS]
         cdef float unders[MOST_TOTALS]
         cdef float score, total, cut
-        cdef double multiplier
+        cdef double multiplier, caution
+        cdef const double* amounts
         cdef const Limit* limit
         cdef const Arc* arc
         cdef Py_ssize_t ranges
@@ -136,27 +149,37 @@ cdef class Plans(Diagrams):
         if self.node_starts[block + 1] == first + 1:
             return INFINITY
         for slot in range(count):
-            limit, multiplier = self.limits + self.totals[self.total_starts[block] + slot], self.multipliers[self.total_starts[block] + slot]
+            limit = self.limits + self.totals[self.total_starts[block] + slot]
+            multiplier = self.multipliers[self.total_starts[block] + slot]
             lowers[slot], uppers[slot] = limit.lower, limit.upper
             floors[slot], ceilings[slot] = limit.lower - limit.rooms[0] - 1e-4, limit.upper + limit.rooms[1] + 1e-4
-            unders[slot] = limit.prices[0] if limit.rooms[0] else max(-multiplier, 0) * 1.1 + CAUTION * self.scale / limit.size
-            overs[slot] = limit.prices[1] if limit.rooms[1] else max(multiplier, 0) * 1.1 + CAUTION * self.scale / limit.size
+            caution = CAUTION * self.scale / limit.size
+            unders[slot] = limit.prices[0] if limit.rooms[0] else max(-multiplier, 0) * 1.1 + caution
+            overs[slot] = limit.prices[1] if limit.rooms[1] else max(multiplier, 0) * 1.1 + caution
             self.sums[slot] = self.futures[slot] = 0
         self.look_back(block, True)
         self.labels[0] = Label(0, 0, self.node_starts[block + 1] - first - 1, -1, -1)
         for day in range(days):
             made = 0
             for label in range(start, end):
-                for index in range(self.arc_starts[first + self.labels[label].node], self.arc_starts[first + self.labels[label].node + 1]):
+                node = first + self.labels[label].node
+                for index in range(self.arc_starts[node], self.arc_starts[node + 1]):
                     arc = self.arcs + index
-                    score, ranges, code = self.rests[arc.child], <Py_ssize_t>(first + arc.child) * self.slot_count, arc.child
+                    amounts = self.amounts + arc.option * self.slot_count
+                    score = self.rests[arc.child]
+                    ranges = <Py_ssize_t>(first + arc.child) * self.slot_count
+                    code = arc.child
                     for slot in range(count):
-                        total = self.sums[label * count + slot] + <float>self.amounts[arc.option * self.slot_count + slot]
-                        if total + self.least[ranges + slot] > ceilings[slot] or total + self.most[ranges + slot] < floors[slot]:
+                        total = self.sums[label * count + slot] + <float>amounts[slot]
+                        if (
+                            total + self.least[ranges + slot] > ceilings[slot]
+                            or total + self.most[ranges + slot] < floors[slot]
+                        ):
                             break
                         code = code * 1000003 + <uint64_t><int64_t>(total * 16)
                         total += self.futures[arc.child * count + slot]
-                        score += overs[slot] * max(total - uppers[slot], <float>0) + unders[slot] * max(lowers[slot] - total, <float>0)
+                        score += overs[slot] * max(total - uppers[slot], <float>0)
+                        score += unders[slot] * max(lowers[slot] - total, <float>0)
                     else:
                         total = self.labels[label].cost + <float>self.prices[arc.option] + arc.extra
                         code = (code + self.work) * 0x9E3779B97F4A7C15ULL
@@ -175,8 +198,9 @@ cdef class Plans(Diagrams):
             for index in range(made):
                 if self.candidates[index].score <= cut and end - start < min(2 * width - 1, WIDEST_BEAM):
                     self.labels[end], label = self.candidates[index], self.candidates[index].parent
+                    amounts = self.amounts + self.labels[end].option * self.slot_count
                     for slot in range(count):
-                        self.sums[end * count + slot] = self.sums[label * count + slot] + self.amounts[self.labels[end].option * self.slot_count + slot]
+                        self.sums[end * count + slot] = self.sums[label * count + slot] + amounts[slot]
                     end += 1
         label = start
         for day in range(days - 1, -1, -1):

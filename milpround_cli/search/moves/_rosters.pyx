@@ -48,11 +48,14 @@ cdef class Moves(Plans):
     def __init__(self, found, problem, Ledger ledger, seed):
         tables = RosterTables(found, problem)
         Plans.__init__(self, tables, ledger, seed)
-        self.columns, self.costs, self.column_count = self.integers(tables.columns), self.floats(tables.costs), problem.column_count
+        self.columns = self.integers(tables.columns)
+        self.costs = self.floats(tables.costs)
+        self.column_count = problem.column_count
         self.starts, self.rows = self.integers(tables.couplings.starts), self.integers(tables.couplings.indices)
         self.entries, self.day_count = self.floats(tables.couplings.values), len(tables.option_starts) - 1
         self.coupling_rows, self.coupling_count = self.integers(tables.coupling_rows), len(tables.coupling_rows)
-        self.activities, self.row_prices = self.floats(np.zeros(problem.row_count)), self.floats(np.zeros(problem.row_count))
+        self.activities = self.floats(np.zeros(problem.row_count))
+        self.row_prices = self.floats(np.zeros(problem.row_count))
         self.own_costs, self.planless = self.floats(np.full(self.block_count, np.inf)), self.block_count
         self.chosen, self.best = self.integers(tables.option_starts), self.integers(tables.option_starts)
         self.turns = self.integers(np.arange(self.block_count))
@@ -88,27 +91,28 @@ cdef class Moves(Plans):
         cdef const Limit* limit = self.limits + row
         cdef double hard = HARD * self.scale / limit.size, price = self.row_prices[row]
         stiffness *= self.scale / (limit.size * limit.size)
-        return (
-            clip(price + stiffness * (activity - limit.lower), -limit.prices[0] if limit.lower - activity < limit.rooms[0] and limit.rooms[0] else -hard, 0)
-            + clip(price + stiffness * (activity - limit.upper), 0, limit.prices[1] if activity - limit.upper < limit.rooms[1] and limit.rooms[1] else hard)
-        )
+        cdef double under = limit.prices[0] if max(limit.lower - activity, 0) < limit.rooms[0] else hard
+        cdef double over = limit.prices[1] if max(activity - limit.upper, 0) < limit.rooms[1] else hard
+        under = clip(price + stiffness * (activity - limit.lower), -under, 0)
+        return under + clip(price + stiffness * (activity - limit.upper), 0, over)
 
     cdef void replan(self, int block, double stiffness) noexcept nogil:
         cdef int first = self.day_starts[block], end = self.day_starts[block + 1], day, option, entry, row, width = BEAM
-        cdef double price, old = self.own_costs[block], new = INFINITY
+        cdef int _
+        cdef double price, value, old = self.own_costs[block], new = INFINITY
         for day in range(first, end):
             self.count(self.chosen[day], -1)
         for option in range(self.option_starts[first], self.option_starts[end]):
             price = self.costs[option] + NOISE * min(stiffness, 0.1) * self.scale * (uniform(self) - 0.5)
             for entry in range(self.starts[option], self.starts[option + 1]):
-                row = self.rows[entry]
-                price += self.entries[entry] * self.slope(row, self.activities[row] + self.entries[entry] / 2, stiffness)
+                row, value = self.rows[entry], self.entries[entry]
+                price += value * self.slope(row, self.activities[row] + value / 2, stiffness)
             self.prices[option] = price
         self.work += 8 * (self.option_starts[end] - self.option_starts[first])
         for day in range(first, end):
             old += self.prices[self.chosen[day]]
         while new == INFINITY and width < 1000:
-            for day in range(1 if old < INFINITY else 10):
+            for _ in range(1 if old < INFINITY else 10):
                 self.look_back(block, False)
                 self.tune(block)
             new = self.find_plan(block, width)

@@ -88,10 +88,10 @@ cdef class Moves(Fleet):
     cdef void remove_string(self, int stop, int longest) noexcept nogil:
         """A stretch of the stop's route around it. Half of the time, a part in its middle stays."""
         cdef int route = self.stops[stop].route, length = self.routes[route].length
-        cdef int count = 1 + pick(self, min(length, longest)), kept = 0, gap, index, after
+        cdef int count = 1 + pick(self, min(length, longest)), kept = 0, gap, index, after, _
         if 1 < count < length and pick(self, 2):
             kept = 1 + pick(self, min(length - count, 3 * LONGEST_STRING))
-        for index in range(pick(self, count + kept)):
+        for _ in range(pick(self, count + kept)):
             stop = self.stops[stop].before
         gap = 1 + pick(self, max(count - 1, 1))
         for index in range(count + kept):
@@ -157,19 +157,23 @@ cdef class Moves(Fleet):
         for index in range(self.binding_count):
             resource = self.resources + index
             if index < self.additive_count:
-                time = resource.weights[into] + resource.weights[onward] - (resource.weights[across] if route.length else 0)
+                time = resource.weights[into] + resource.weights[onward]
+                time -= resource.weights[across] if route.length else 0
                 if route.sums[index] + time > NOISE:
                     return
             else:
                 time = max(resource.arrivals[before] + resource.weights[into], resource.earliest[at])
-                if time > resource.latest[at] + NOISE or time + resource.weights[onward] > resource.deadlines[after] + NOISE:
+                if (
+                    time > resource.latest[at] + NOISE
+                    or time + resource.weights[onward] > resource.deadlines[after] + NOISE
+                ):
                     return
         if pick(self, BLINK):
             best[0] = Place(before, price)
 
     cdef Place cheapest_place(self, int stop, int short_route) noexcept nogil:
         cdef Place best = Place(-1, INFINITY)
-        cdef int number, index, before, empty_layer = -1
+        cdef int number, index, before, _, empty_layer = -1
         cdef bint has_long = False
         cdef Route* route
         for number in range(self.route_count):
@@ -186,7 +190,7 @@ cdef class Moves(Fleet):
                 has_long = True
                 self.try_place(stop, self.stops[before].before, route, &best)
                 continue
-            for index in range(route.length):
+            for _ in range(route.length):
                 before = self.stops[before].after
                 self.try_place(stop, before, route, &best)
         for index in range(1, min(NEIGHBOURS_TRIED, self.neighbour_count) if has_long else 0):

@@ -1,8 +1,8 @@
-"""The search on sequences: rounds of tabu search for a makespan, and annealing for any other cost or a side constraint."""
+"""The search on sequences: rounds of tabu search for a makespan, and annealing for other costs and side rows."""
 
 import numpy as np
 
-from libc.math cimport INFINITY, pow
+from libc.math cimport INFINITY, fabs, pow
 
 from milpround_cli.search.moves._makespan cimport TabuShop
 from milpround_cli.search.moves._mover cimport allowance, pick, uniform
@@ -80,7 +80,7 @@ cdef class Moves(TabuShop):
 
     cdef void end_round(self, double progress) noexcept nogil:
         """Go on from its best point, or from the last base if that was much better."""
-        cdef double temperature = HOT_ROUND * pow(COLD_ROUND / HOT_ROUND, progress) * max(self.round_value, -self.round_value)
+        cdef double temperature = HOT_ROUND * pow(COLD_ROUND / HOT_ROUND, progress) * fabs(self.round_value)
         cdef int _
         if self.round_value <= self.base_value + allowance(self, temperature):
             self.base_value = self.round_value
@@ -101,14 +101,17 @@ cdef class Moves(TabuShop):
 
     cdef int costly_operation(self) noexcept nogil:
         """One on the path that holds up a time with a cost, or a late one."""
-        cdef int number = self.priced[pick(self, self.priced_count)], chosen = -1, count = 0, index, last
+        cdef int number = self.priced[pick(self, self.priced_count)], chosen = -1, count = 0, index, last, _
         cdef Node* node
-        for index in range(20 if self.late else 0):
+        for _ in range(20 if self.late else 0):
             last = pick(self, self.node_count)
             number = last if self.nodes[last].time > self.modes[self.nodes[last].mode].deadline else number
         while number >= 0:
             node, last, number = self.nodes + number, number, -1
-            if node.before >= 0 and self.nodes[node.before].time + gap(self, self.nodes[node.before].mode, node.mode) >= node.time:
+            if (
+                node.before >= 0
+                and self.nodes[node.before].time + gap(self, self.nodes[node.before].mode, node.mode) >= node.time
+            ):
                 number = node.before
             if number >= 0 or self.mode_starts[last + 1] - self.mode_starts[last] > 1:
                 count += 1
@@ -139,8 +142,11 @@ cdef class Moves(TabuShop):
         node = node if is_costly else self.operations[pick(self, self.operation_count)]
         cdef int old_mode = self.nodes[node].mode, old = position_of(self, node), position = 0
         mode = self.mode_starts[node] + pick(self, self.mode_starts[node + 1] - self.mode_starts[node])
-        cdef int machine = self.modes[mode].machine, length = self.lengths[machine], first = self.machine_starts[machine]
-        cdef int reach = <int>pow(length, uniform(self) * uniform(self) if length < self.operation_count // 2 else uniform(self))
+        cdef int machine = self.modes[mode].machine, length = self.lengths[machine]
+        cdef int first = self.machine_starts[machine]
+        # With several machines, far moves seldom fit the other queues.
+        cdef double power = uniform(self) * (uniform(self) if length < self.operation_count // 2 else 1)
+        cdef int reach = <int>pow(length, power)
         if mode == old_mode:
             position = old - reach if pick(self, 4) < 2 + is_costly else old + reach
             position = max(0, min(position, length - 1))
@@ -162,6 +168,7 @@ cdef class Moves(TabuShop):
 
     cdef void anneal(self, double progress) noexcept nogil:
         cdef double before = self.ledger.cost + self.ledger.penalty + self.late_price * self.late, late, loss
+        cdef Step step
         cdef int node
         self.journal_length = 0
         if self.perturb():
@@ -180,7 +187,8 @@ cdef class Moves(TabuShop):
                 self.nodes[node].time = self.old_times[node]
         while self.journal_length:
             self.journal_length -= 1
-            self.move(self.journal[self.journal_length].node, self.journal[self.journal_length].mode, self.journal[self.journal_length].position)
+            step = self.journal[self.journal_length]
+            self.move(step.node, step.mode, step.position)
         self.first_stale = self.node_count
         self.ledger.undo()
 

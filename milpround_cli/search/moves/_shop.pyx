@@ -106,7 +106,8 @@ cdef class Shop(Mover):
             arc = self.ins[index].number
             lag = self.extras[self.tail_places[arc] + self.nodes[self.ins[index].other].mode]
             lag += self.extras[self.head_places[arc] + mode]
-            self.ins[index].lag = self.outs[self.out_places[arc]].lag = ceil(lag - 1e-7) if self.is_integer[number] else lag
+            lag = ceil(lag - 1e-7) if self.is_integer[number] else lag
+            self.ins[index].lag = self.outs[self.out_places[arc]].lag = lag
         for index in range(node.first_out, node.end_out):
             arc = self.outs[index].number
             lag = self.extras[self.head_places[arc] + self.nodes[self.outs[index].other].mode]
@@ -154,13 +155,15 @@ cdef class Shop(Mover):
             return True
         cdef int first = node.rank, span = step * (self.nodes[goal].rank - first) + 1, index, other, entry, taken = 0
         cdef const Arc* arcs = self.ins if is_later else self.outs
+        cdef int end
         cdef bint is_taken
         for index in range(span):
             other = self.order[first + step * index]
             node = self.nodes + other
             entry = node.before if is_later else node.after
             is_taken = other == number or (entry >= 0 and self.is_marked[entry])
-            for entry in range(node.first_in if is_later else node.first_out, node.end_in if is_later else node.end_out):
+            end = node.end_in if is_later else node.end_out
+            for entry in range(node.first_in if is_later else node.first_out, end):
                 is_taken |= self.is_marked[arcs[entry].other]
             if is_taken:
                 self.is_marked[other], self.spare[taken] = True, other
@@ -216,7 +219,8 @@ cdef class Shop(Mover):
             self.lengths[machine] = 0
         for node in range(self.node_count):
             self.set_mode(node, self.nodes[node].mode if modes == NULL else modes[node])
-            self.nodes[node].rank, self.nodes[node].tail = self.nodes[node].end_in - self.nodes[node].first_in, uniform(self)
+            self.nodes[node].rank = self.nodes[node].end_in - self.nodes[node].first_in
+            self.nodes[node].tail = uniform(self)
             if self.nodes[node].rank == 0:
                 self.spare[count] = node
                 count += 1

@@ -1,5 +1,7 @@
 """Annealing on the set of open sites. A price on each capacity, and each customer's cheapest site at those prices, give
-the cost of serving all: a lower bound that rises to it as the prices are set in turn. An LP gives the flows of the best.
+the cost of serving all: a lower bound that rises to it as the prices are set in turn.
+
+An LP gives the flows of the best set.
 """
 
 import numpy as np
@@ -125,13 +127,13 @@ cdef class Moves(Exchanges):
 
     cdef double serve(self, double limit) noexcept nogil:
         """The cost of the service, or a bound on it that is above the limit."""
-        cdef int sweep, place, site
+        cdef int _, place, site
         cdef double total, last = -INFINITY, share = 0
         for place in range(self.on_count):
             share += self.shares[self.site_of[self.members[place]]]
         if share < 1 - 1e-9:
             return (2 - share) * self.lost_price * self.customer_count
-        for sweep in range(MOST_SWEEPS):
+        for _ in range(MOST_SWEEPS):
             total = 0
             for place in range(self.customer_count):
                 total += self.customers[place].first
@@ -149,7 +151,8 @@ cdef class Moves(Exchanges):
     cdef void step(self, double progress) noexcept nogil:
         cdef double limit = self.ledger.cost + self.ledger.penalty + self.service, service
         cdef int place
-        limit += allowance(self, min(fabs(limit), fabs(self.best_objective)) / max(self.on_count, 1) * HOT * pow(COLD / HOT, progress))
+        cdef double scale = min(fabs(limit), fabs(self.best_objective)) / max(self.on_count, 1)
+        limit += allowance(self, scale * HOT * pow(COLD / HOT, progress))
         memcpy(self.old_customers, self.customers, self.customer_count * sizeof(Customer))
         memcpy(self.old_prices, self.prices, self.count * sizeof(double))
         self.exchange(4)

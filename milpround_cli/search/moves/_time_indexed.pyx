@@ -7,7 +7,6 @@ import numpy as np
 from libc.math cimport INFINITY, pow
 from libc.string cimport memcpy
 
-from milpround_cli.search.moves._ledger cimport Ledger
 from milpround_cli.search.moves._mover cimport Mover, allowance, pick, uniform
 
 from milpround_cli.search.moves.project_tables import ProjectTables
@@ -66,13 +65,18 @@ cdef class Moves(Mover):
         Mover.__init__(self, ledger, seed)
         tables, orders = ProjectTables(found, cost), found.orders
         self.found, self.count, self.row_count = found, len(found.starts) - 1, len(tables.capacities)
-        self.starts, self.columns, self.times = self.integers(found.starts), self.integers(found.options), self.floats(found.times)
+        self.starts = self.integers(found.starts)
+        self.columns = self.integers(found.options)
+        self.times = self.floats(found.times)
         self.modes, self.mode_counts = self.integers(tables.modes), self.integers(tables.mode_counts)
-        self.ends, self.costs, self.finishes = self.floats(tables.ends), self.floats(tables.costs), self.floats(orders.finishes)
+        self.ends = self.floats(tables.ends)
+        self.costs = self.floats(tables.costs)
+        self.finishes = self.floats(orders.finishes)
         self.use_starts, self.uses = self.integers(tables.use_starts), <Use*>self.integers(tables.uses)
         self.amounts, self.capacities = self.floats(tables.amounts), self.floats(tables.capacities)
         self.in_starts, self.out_starts = self.integers(tables.in_starts), self.integers(tables.out_starts)
-        self.in_tails, self.out_heads = self.integers(orders.tails[tables.in_arcs]), self.integers(orders.heads[tables.out_arcs])
+        self.in_tails = self.integers(orders.tails[tables.in_arcs])
+        self.out_heads = self.integers(orders.heads[tables.out_arcs])
         self.in_places = self.integers(orders.places[tables.in_arcs])
         self.out_places = self.integers(orders.places[tables.out_arcs])
         self.rooms, self.keys = self.floats(tables.capacities), self.floats(tables.depths)
@@ -141,9 +145,10 @@ cdef class Moves(Mover):
         return end
 
     cdef bint is_in_time(self, int activity, int option) noexcept nogil:
-        cdef int entry
+        cdef int entry, later
         for entry in range(self.out_starts[activity], self.out_starts[activity + 1]):
-            if self.finishes[self.out_places[entry] + option] > self.times[self.activities[self.out_heads[entry]].option] + 1e-9:
+            later = self.activities[self.out_heads[entry]].option
+            if self.finishes[self.out_places[entry] + option] > self.times[later] + 1e-9:
                 return False
         return True
 
@@ -251,7 +256,7 @@ cdef class Moves(Mover):
             memcpy(self.best, self.activities, self.count * sizeof(Activity))
 
     cdef int shift(self, int rank, int target) noexcept nogil:
-        """Move an activity towards a place in the list, or to any with -1, as far as its orders allow. Returns where it is."""
+        """Move an activity towards a place, or to any with -1, as far as its orders allow. Returns where it is."""
         cdef int activity = self.order[rank], first = 0, last = self.count - 1, entry
         for entry in range(self.count):
             self.ranks[self.order[entry]] = entry

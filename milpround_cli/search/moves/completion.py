@@ -22,7 +22,11 @@ def complete(workspace: Workspace, point: Floats, is_fixed: Mask, *, is_feasible
     problem, clock = workspace.problem, workspace.clock
     presolved = presolve(problem.tightened(point, point, is_fixed), clock.deadline)
     clock.charge(presolved.work)
-    rest = None if presolved.is_empty or clock.is_over() else _solved(presolved.problem, clock.budget(tuning.COMPLETION_UNITS))
+    rest = (
+        None
+        if presolved.is_empty or clock.is_over()
+        else _solved(presolved.problem, clock.budget(tuning.COMPLETION_UNITS))
+    )
     found = [*([] if rest is None else [presolved.restore(rest)]), *([point] if is_feasible else [])]
     return min(found, key=problem.objective, default=None)
 

@@ -22,7 +22,7 @@ def core_columns(matrix: Matrix, cost: Floats) -> tuple[Mask, Floats]:
         reduced = cost - matrix.transposed_times(prices)
         if (value := prices.sum() + np.minimum(reduced, 0).sum()) > bound:
             bound, best = value, prices
-        misses = 1 - matrix.times((reduced < 0) * 1.0)
+        misses = 1 - matrix.times((reduced < 0).astype(np.float64))
         misses[(prices == 0) & (misses < 0)] = 0
         prices, step = np.maximum(prices + step * misses / (np.linalg.norm(misses) or 1.0), 0), 0.975 * step
     by_row = matrix.by_row

@@ -12,9 +12,12 @@ from milpround_cli.structure.switches import Switches
 
 
 class Searcher(Protocol):
-    objective: float  # of its best point
     idle_cycles: int  # the rounds of its search since it last had the best point of all
     is_sure: bool  # few hard rows are left outside the structure
+
+    @property
+    def objective(self) -> float:
+        """Of its best point."""
 
     def is_ready(self) -> bool: ...
 

@@ -7,7 +7,18 @@ from milpround_cli.core.sparse import Compressed, Floats, Mask, Matrix
 from milpround_cli.search._graph import distances
 from milpround_cli.search.moves.side_rows import SideRows
 from milpround_cli.structure import _arrays
-from milpround_cli.structure.arrays import Array, common, joined, least, marked, most, renumbered, scattered, starts_of, tally
+from milpround_cli.structure.arrays import (
+    Array,
+    common,
+    joined,
+    least,
+    marked,
+    most,
+    renumbered,
+    scattered,
+    starts_of,
+    tally,
+)
 from milpround_cli.structure.blocks import Blocks
 
 # A rule over more days than this is a total, since it would multiply the states of the diagram.
@@ -72,7 +83,9 @@ class RosterTables:
 def _days(found: Blocks, problem: Problem, matrix: Matrix, of_row: Array) -> tuple[Array, int]:
     """Of the rows that allow one column, a day's row is the one whose columns meet most often elsewhere."""
     by_row = matrix.by_row
-    is_clique = (of_row >= 0) & (problem.row_upper == 1) & (tally(by_row.owners(), matrix.row_count, by_row.values != 1) == 0)
+    is_clique = (
+        (of_row >= 0) & (problem.row_upper == 1) & (tally(by_row.owners(), matrix.row_count, by_row.values != 1) == 0)
+    )
     rows = np.flatnonzero(is_clique & (found.least_supports >= _WEAK * np.median(found.mean_supports[found.rows])))
     rows = rows[np.argsort(-((found.least_supports + 1) * by_row.lengths())[rows], kind="stable")]
     owners = _arrays.disjoint_rows(by_row, rows.astype(np.int32), matrix.column_count)

@@ -12,7 +12,7 @@ _GUIDE_SHARE, _FAINT = 0.5, 1e-4
 
 
 class RouteTables:
-    """The resources come in order: those of which only the sum counts, those with windows, and those that never bind."""
+    """The resources come in order: the additive ones, those with windows, and those that never bind."""
 
     def __init__(self, routes: Routes, cost: Floats) -> None:
         arcs = routes.graph.arcs

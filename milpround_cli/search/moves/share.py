@@ -24,5 +24,9 @@ class Share:
             return self._earned
         lag = 1.0 if own == math.inf else max(own - best, 0.0) / max(abs(own), abs(best), 1e-9)
         grace = min(1.0, tuning.STRUCTURE_GRACE * unit / max(self.seconds, 1e-9)) ** 2
-        standing = max(grace, tuning.STANDING_WITHOUT_POINT if best == math.inf else 1 / (1 + (lag / tuning.STRUCTURE_LAG) ** 2))
-        return max(tuning.LEAST_STRUCTURE_SHARE, self._most * standing * tuning.IDLE_CYCLE ** (idle_cycles * (best < math.inf)))
+        standing = max(
+            grace, tuning.STANDING_WITHOUT_POINT if best == math.inf else 1 / (1 + (lag / tuning.STRUCTURE_LAG) ** 2)
+        )
+        return max(
+            tuning.LEAST_STRUCTURE_SHARE, self._most * standing * tuning.IDLE_CYCLE ** (idle_cycles * (best < math.inf))
+        )

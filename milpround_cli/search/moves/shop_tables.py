@@ -30,10 +30,15 @@ class ShopTables:
         self.pair_order = np.argsort(pairs.columns, kind="stable")
         self.watched_pairs = self.pair_order[is_watched[pairs.columns[self.pair_order]]]
         self.unset_values = ~marked(pairs.columns[pairs.values == 1], len(cost))
-        self.watched_nodes, self.priced_nodes = np.flatnonzero(is_watched[modes.times]), np.flatnonzero(cost[modes.times] > 0)
+        self.watched_nodes, self.priced_nodes = (
+            np.flatnonzero(is_watched[modes.times]),
+            np.flatnonzero(cost[modes.times] > 0),
+        )
         self.operations = np.flatnonzero(tally(modes.nodes, node_count, sizes[machines]) > 1)
         self.twins = np.arange(node_count)
         if found.jobs is not None:
             order = np.argsort(found.jobs, kind="stable")
             is_last = np.append(np.diff(found.jobs[order]) != 0, True)
-            self.twins[order] = np.where(is_last, order[starts_of(found.jobs, node_count)[found.jobs[order]]], np.roll(order, -1))
+            self.twins[order] = np.where(
+                is_last, order[starts_of(found.jobs, node_count)[found.jobs[order]]], np.roll(order, -1)
+            )

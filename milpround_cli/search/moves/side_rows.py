@@ -42,7 +42,9 @@ class SideRows:
             row_lower=part.row_lower - most,
             row_upper=part.row_upper - least,
         )
-        places, soft_count = renumbered(np.where(marked(self._slack_rows, part.row_count), np.arange(part.row_count), -1))
+        places, soft_count = renumbered(
+            np.where(marked(self._slack_rows, part.row_count), np.arange(part.row_count), -1)
+        )
         self.soft_places = places.astype(np.int32)
         self.slacks = np.zeros((soft_count, 2, 2))
         at, sides, sizes = places[self._slack_rows], (self._slopes < 0).astype(int), np.abs(self._slopes)
@@ -65,5 +67,7 @@ class SideRows:
         rows, slacks, activity = self._slack_rows, self._slacks, part.matrix.times(point)
         misses = np.where(self._slopes > 0, (part.row_lower - activity)[rows], (activity - part.row_upper)[rows])
         steps = np.maximum(misses, 0.0) / np.abs(self._slopes)
-        point[slacks] += self.followers.directions[slacks] * np.where(part.is_integer[slacks], np.ceil(steps - 1e-7), steps)
+        point[slacks] += self.followers.directions[slacks] * np.where(
+            part.is_integer[slacks], np.ceil(steps - 1e-7), steps
+        )
         return np.clip(point, part.lower, part.upper)

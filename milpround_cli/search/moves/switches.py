@@ -73,7 +73,12 @@ class SwitchSearch:
             return False
         self._idle_steps += 1
         point, multipliers = outcome.point, outcome.multipliers
-        if outcome.status != "optimal" or point is None or multipliers is None or lp.problem.objective(point) >= self._value:
+        if (
+            outcome.status != "optimal"
+            or point is None
+            or multipliers is None
+            or lp.problem.objective(point) >= self._value
+        ):
             if basis is not None:
                 lp.set_basis(basis)
             # Where a side constraint forbids all of them to be on, the next try must be another one.

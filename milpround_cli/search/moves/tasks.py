@@ -42,7 +42,10 @@ def structure_tasks(
     with account(STAGE, None), _guarded(incumbent, "recognising structure"):
         clock.charge(tuning.RECOGNITION_SECONDS * WORK_PER_SECOND * problem.matrix.nonzeros)
         if (form := normal_form(problem, clock.is_over)) is not None:
-            found, setting = recognise(form.problem, kinds, clock.is_over), Setting(form, incumbent, board, lp_multipliers)
+            found, setting = (
+                recognise(form.problem, kinds, clock.is_over),
+                Setting(form, incumbent, board, lp_multipliers),
+            )
             incumbent.structure = tuple(
                 Recognised(kind, int(one.rows.sum()), int(one.columns.sum())) for kind, one in found.items()
             )
@@ -70,7 +73,9 @@ def _guarded(incumbent: Incumbent, what: str) -> Iterator[None]:
 
 
 class StructureTask:
-    def __init__(self, kind: str, found: Structure, setting: Setting, clock: Clock, seed: int, account: Account) -> None:
+    def __init__(
+        self, kind: str, found: Structure, setting: Setting, clock: Clock, seed: int, account: Account
+    ) -> None:
         def deliver(point: Floats) -> bool:
             return submit(setting.incumbent, setting.form.restore(point), clock.deadline, STAGE, kind)
 

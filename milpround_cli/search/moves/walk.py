@@ -23,7 +23,7 @@ MakeMover = Callable[[Any, Problem, Ledger, int], Mover]
 
 
 class Walk:
-    """A row in the structure's derived columns alone is most often a valid inequality. It is priced once it has failed."""
+    """A further row on the derived columns is most often a valid inequality, so it is priced once it has failed."""
 
     def __init__(self, workspace: Workspace, found: Structure, make_mover: MakeMover) -> None:
         self._workspace, self._found, self._make_mover = workspace, found, make_mover

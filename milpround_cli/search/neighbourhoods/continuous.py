@@ -6,7 +6,7 @@ import numpy as np
 
 from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats, Mask
-from milpround_cli.search.structure import distances_from
+from milpround_cli.search.nearness import distances_from
 from milpround_cli.search.workspace import Workspace
 
 

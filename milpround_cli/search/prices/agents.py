@@ -31,10 +31,18 @@ _ROUNDS, _MOST_TIME, _RESTING = 4, 0.15, 10
 class PricedBlocks:
     def __init__(self, workspace: Workspace, found: Blocks, setting: Setting) -> None:
         form, incumbent, board, self._lp_multipliers = setting
-        self._workspace, self._found, self._form, self._incumbent, self._board = workspace, found, form, incumbent, board
+        self._workspace, self._found, self._form, self._incumbent, self._board = (
+            workspace,
+            found,
+            form,
+            incumbent,
+            board,
+        )
         inside = np.flatnonzero(found.columns)
         sizes = tally(found.of_column[inside], 1)
-        self._columns: list[Array] = np.split(inside[np.argsort(found.of_column[inside], kind="stable")], np.cumsum(sizes)[:-1])
+        self._columns: list[Array] = np.split(
+            inside[np.argsort(found.of_column[inside], kind="stable")], np.cumsum(sizes)[:-1]
+        )
         self._master = Master(workspace.problem, found, self._columns)
         self._agents: dict[int, tuple[Problem, SmallMips]] = {}
         self._dual = None
@@ -82,16 +90,25 @@ class PricedBlocks:
         workspace, columns = self._workspace, self._columns[block]
         if prices.asks_for_proof:
             budget = workspace.clock.budget(_PROOF_UNITS * len(prices.workers) / len(self._columns))
-            bound, work = self._bound.of_block(block, self._restored(prices.multipliers), budget.deadline(), budget.work())
+            bound, work = self._bound.of_block(
+                block, self._restored(prices.multipliers), budget.deadline(), budget.work()
+            )
             workspace.clock.charge(work)
             return Answer(prices.round, None, bound)
         if self._costs[0] != prices.round:
-            self._costs = prices.round, workspace.problem.cost + self._master.coupling.transposed_times(prices.multipliers)
+            self._costs = (
+                prices.round,
+                workspace.problem.cost + self._master.coupling.transposed_times(prices.multipliers),
+            )
         if block not in self._agents:
             self._agents[block] = self._part(block), SmallMips(len(columns), workspace.random)
         (part, solver), last = self._agents[block], self._board.answers.get(block)
         part = replace(part, cost=self._costs[1][columns])
-        known = [plan for plan in (last and last.plan, None if workspace.point is None else workspace.point[columns]) if plan is not None]
+        known = [
+            plan
+            for plan in (last and last.plan, None if workspace.point is None else workspace.point[columns])
+            if plan is not None
+        ]
         plan = min(known, key=part.objective, default=None)
         value = math.inf if plan is None else part.objective(plan)
         gain = 1e-6 * (1 + float(np.abs(part.cost).max()))
@@ -105,7 +122,9 @@ class PricedBlocks:
     def _part(self, block: int) -> Problem:
         problem, rows, columns = self._workspace.problem, self._found.of_row == block, self._found.of_column == block
         ends = problem.row_lower[rows], problem.row_upper[rows], problem.lower[columns], problem.upper[columns]
-        return Problem(problem.cost[columns], 0.0, problem.matrix.select(rows, columns), *ends, problem.is_integer[columns])
+        return Problem(
+            problem.cost[columns], 0.0, problem.matrix.select(rows, columns), *ends, problem.is_integer[columns]
+        )
 
     @cached_property
     def _bound(self) -> BlockBound:
@@ -134,7 +153,7 @@ class PricedBlocks:
 def _traced(restore: Callable[[Floats], Floats], labels: Array) -> tuple[Array, Floats]:
     """The labels as they come back through a map that moves and scales each value, and its factors. -1 is no label."""
     origin = restore(0.0 * labels)
-    factors = restore((labels >= 0) * 1.0) - origin
+    factors = restore(np.where(labels >= 0, 1.0, 0.0)) - origin
     found = (restore(labels + 1.0) - origin) / np.where(factors == 0, np.inf, factors) - 1
     is_whole = (np.abs(found - np.rint(found)) < 1e-6) & (found > -0.5) & (found < labels.max() + 0.5)
     return np.where(is_whole, np.rint(found), -1).astype(int), factors

@@ -59,7 +59,9 @@ class DualAgent:
     def _announce(self, multipliers: Floats, asks_for_proof: bool = False) -> None:
         board = self._board
         workers = (board.worker, *sorted(self._incumbent.records_elsewhere))
-        board.take_prices(Prices(0 if board.prices is None else board.prices.round + 1, multipliers, workers, asks_for_proof))
+        board.take_prices(
+            Prices(0 if board.prices is None else board.prices.round + 1, multipliers, workers, asks_for_proof)
+        )
 
     def end_round(self) -> None:
         """Once every block has an answer to the latest prices."""

@@ -11,7 +11,7 @@ from milpround_cli.structure.blocks import Blocks
 
 
 class Master:
-    """A miss of a coupling row is allowed at the edge of a box around the best prices, which keeps them from swinging."""
+    """A coupling row may be missed at the edge of a box around the best prices, which keeps them from swinging."""
 
     def __init__(self, problem: Problem, found: Blocks, columns: list[Array]) -> None:
         self._problem, self._columns, self._is_outside = problem, columns, ~found.columns

@@ -38,7 +38,9 @@ def find_graph(shapes: Shapes, tails: Array, heads: Array) -> Graph | None:
     tails, heads, visits = (np.where(is_customer[ends], ends, -1) for ends in (tails, heads, visits))
     is_skip = (tails == heads) & (tails >= 0)
     arcs = np.flatnonzero(((tails >= 0) | (heads >= 0)) & ~is_skip)
-    has_degree = marked(np.concatenate([ends[entries.of(is_degree_row).columns] for ends in (tails, heads)]), key_count + 1)
+    has_degree = marked(
+        np.concatenate([ends[entries.of(is_degree_row).columns] for ends in (tails, heads)]), key_count + 1
+    )
     if is_customer.sum() < _LEAST_CUSTOMERS or has_degree[is_customer].mean() < 0.9:
         return None
     layers, layer_count = _layers(entries.of(is_degree_row & shapes.is_equality & (shapes.sides == 0)), arcs, count)
@@ -55,8 +57,12 @@ def find_graph(shapes: Shapes, tails: Array, heads: Array) -> Graph | None:
         return None
     cells = scattered(arcs, (layers[arcs] * size + nodes[tails[arcs]]) * size + nodes[heads[arcs]], count)
     # Of two columns for one arc, as from two depots, the cheaper one is used.
-    is_cheapest = shapes.problem.cost[arcs] <= least(cells[arcs], shapes.problem.cost[arcs], layer_count * size**2)[cells[arcs]]
-    table = scattered(cells[arcs[is_cheapest]], arcs[is_cheapest], layer_count * size**2).reshape(layer_count, size, size)
+    is_cheapest = (
+        shapes.problem.cost[arcs] <= least(cells[arcs], shapes.problem.cost[arcs], layer_count * size**2)[cells[arcs]]
+    )
+    table = scattered(cells[arcs[is_cheapest]], arcs[is_cheapest], layer_count * size**2).reshape(
+        layer_count, size, size
+    )
     for depot_arcs in (table[:, 0, 1:], table[:, 1:, 0]):
         depot_arcs[np.all(depot_arcs == NO_ARC, axis=1)] = FREE_ARC
     said, skips = np.flatnonzero(visits >= 0), np.flatnonzero(is_skip)
@@ -82,7 +88,9 @@ def _read_degree_rows(
         is_named = ends[entries.columns] >= 0
         keys = common(halves[is_named], ends[entries.columns[is_named]], count)
         named, degrees = tally(halves[is_named], count), tally(ends[ends >= 0], key_count)[keys]
-        ports.append(np.where(((named == degrees) & (is_equality | (named > 1))) | (is_equality & (named > 1)), keys, -1))
+        ports.append(
+            np.where(((named == degrees) & (is_equality | (named > 1))) | (is_equality & (named > 1)), keys, -1)
+        )
     outs, ins = ports
     others = np.arange(count) ^ 1
     is_unnamed = tally(halves, count, np.maximum(tails, heads)[entries.columns] >= 0) == 0
@@ -97,7 +105,9 @@ def _read_degree_rows(
     results = []
     for port, ends in ((outs, tails), (ins, heads), (said, np.full(len(tails), -1))):
         is_in_port = port[halves] >= 0
-        results.append(np.where(ends >= 0, ends, common(entries.columns[is_in_port], port[halves[is_in_port]], len(ends))))
+        results.append(
+            np.where(ends >= 0, ends, common(entries.columns[is_in_port], port[halves[is_in_port]], len(ends)))
+        )
     is_read = ((outs >= 0) | (ins >= 0) | (said >= 0) | (lengths == 0)).reshape(-1, 2).all(axis=1)
     is_degree_row = is_read & (lengths.reshape(-1, 2).sum(axis=1) > 0) & (np.abs(shapes.sides) <= 1)
     return results[0], results[1], results[2], is_degree_row
@@ -136,7 +146,9 @@ def _fleet(shapes: Shapes, entries: Entries, table: Array, cells: Array) -> tupl
     rows, columns, _ = entries.of(shapes.is_count)
     for depot_arcs in (table[:, 0, :], table[:, :, 0]):
         layers = scattered(depot_arcs[depot_arcs >= 0], np.nonzero(depot_arcs >= 0)[0], len(cells))[columns]
-        parts, counts = np.unique(rows[layers >= 0].astype(np.int64) * layer_count + layers[layers >= 0], return_counts=True)
+        parts, counts = np.unique(
+            rows[layers >= 0].astype(np.int64) * layer_count + layers[layers >= 0], return_counts=True
+        )
         whole = parts[counts == (depot_arcs >= 0).sum(axis=1)[parts % layer_count]]
         np.minimum.at(fleet, whole % layer_count, shapes.sides[whole // layer_count])
         is_kept[parts[counts == shapes.lengths[parts // layer_count]] // layer_count] = True

@@ -34,7 +34,10 @@ class Resource:
         with np.errstate(invalid="ignore"):
             waits = earliest[:, :, None] + weights < earliest[:, None, :] - 1e-9
             recovers = latest[:, None, :] - weights > latest[:, :, None] + 1e-9
-        return bool(np.isfinite(self.weights).all()) and not ((waits | recovers) & ~np.eye(len(weights[0]), dtype=bool)).any()
+        return (
+            bool(np.isfinite(self.weights).all())
+            and not ((waits | recovers) & ~np.eye(len(weights[0]), dtype=bool)).any()
+        )
 
 
 class Resources:
@@ -135,7 +138,7 @@ class Resources:
             self.rows[links.depots] = True
 
     def add_limits(self) -> None:
-        """A knapsack row in the columns of one vehicle. With one vehicle and no choice of visits, it is better priced."""
+        """A knapsack row in the columns of one vehicle. On a single tour of all nodes, it is better priced."""
         shapes, graph = self._shapes, self._graph
         layer_count, size = graph.arcs.shape[:2]
         if layer_count == 1 and graph.is_required[1:].all():

@@ -60,8 +60,8 @@ def find_sequences(shapes: Shapes) -> Sequences | None:
     rows = marked(np.concatenate([pairs.rows, precedences.rows, modes.rows]), shapes.row_count) | is_either
     derived = orders | marked(modes.times, shapes.column_count)
     is_integer = shapes.problem.is_integer[modes.times]
-    jobs = jobs if is_permutation else None
-    return Sequences(rows, decisions, derived, modes, machines, pairs, precedences, jobs, is_always_set, is_integer)
+    chains = jobs if is_permutation else None
+    return Sequences(rows, decisions, derived, modes, machines, pairs, precedences, chains, is_always_set, is_integer)
 
 
 def _is_flow_shop(jobs: Array, machines: Array, precedences: Precedences, has_one_mode: bool) -> bool:

@@ -37,7 +37,9 @@ def find_pairs(shapes: Shapes, modes: Modes, is_pair: Mask) -> Pairs:
     places, tails, heads = np.flatnonzero(is_named), tails[is_named], heads[is_named]
     if not is_named.all():
         linked = _linked_modes(shapes, modes, orders, ~is_named, ends[0], ends[1])
-        places, tails, heads = (np.append(one, other) for one, other in zip((places, tails, heads), linked, strict=True))
+        places, tails, heads = (
+            np.append(one, other) for one, other in zip((places, tails, heads), linked, strict=True)
+        )
     rows, values = orders.rows[places], orders.values[places]
     gaps = np.maximum(values, 0) - shapes.sides[rows]
     if len(choices.rows):
@@ -54,7 +56,9 @@ def find_pairs(shapes: Shapes, modes: Modes, is_pair: Mask) -> Pairs:
 def _named_modes(choices: Entries, modes: Modes, nodes: Array, sizes: Floats) -> Array:
     """By row, the mode of its node that has a big M there, or its only one; or else -1."""
     own = choices.where(modes.nodes[modes.mode_of[choices.columns]] == nodes[choices.rows])
-    own = own.where((own.values >= most(own.rows, own.values, len(nodes))[own.rows]) & (own.values > 0.5 * sizes[own.rows]))
+    own = own.where(
+        (own.values >= most(own.rows, own.values, len(nodes))[own.rows]) & (own.values > 0.5 * sizes[own.rows])
+    )
     named = common(own.rows, modes.mode_of[own.columns], len(nodes))
     return np.where(np.diff(modes.starts)[nodes] == 1, modes.starts[nodes], named)
 
@@ -75,7 +79,9 @@ def _linked_modes(
         for nodes in (tail_nodes[orders.rows[places]], head_nodes[orders.rows[places]]):
             chosen = np.where(np.diff(modes.starts)[nodes] == 1, modes.starts[nodes], -1)
             for candidate in candidates:
-                chosen = np.where((candidate[rows] >= 0) & (modes.nodes[candidate[rows]] == nodes), candidate[rows], chosen)
+                chosen = np.where(
+                    (candidate[rows] >= 0) & (modes.nodes[candidate[rows]] == nodes), candidate[rows], chosen
+                )
             ends.append(chosen)
         found.append(np.array([places, *ends])[:, np.minimum(*ends) >= 0])
     places, tails, heads = np.hstack(found)

@@ -53,10 +53,14 @@ def find_precedences(shapes: Shapes, modes: Modes) -> Precedences | None:
     releases, deadlines = problem.lower[modes.times][modes.nodes], problem.upper[modes.times][modes.nodes]
     of_extra = np.arange(len(extras)) - np.repeat(places, sizes.ravel())
     is_release, is_deadline = (
-        np.repeat(np.array(kinds), sizes.ravel()) for kinds in ([has_tail & False, ~has_tail], [ends[1] < 0, has_tail & False])
+        np.repeat(np.array(kinds), sizes.ravel())
+        for kinds in ([has_tail & False, ~has_tail], [ends[1] < 0, has_tail & False])
     )
     np.maximum.at(releases, of_extra[is_release], extras[is_release])
     np.minimum.at(deadlines, of_extra[is_deadline], -extras[is_deadline])
-    releases = np.where(np.isinf(releases) & ~marked(heads[arcs], node_count)[modes.nodes], np.minimum(deadlines, 0), releases)
+    releases = np.where(
+        np.isinf(releases) & ~marked(heads[arcs], node_count)[modes.nodes], np.minimum(deadlines, 0), releases
+    )
     is_arc = ends.min(axis=0) >= 0
-    return Precedences(rows, *ends[:, is_arc], *places[:, is_arc], extras, releases, deadlines)
+    (tails, heads), (tail_places, head_places) = ends[:, is_arc], places[:, is_arc]
+    return Precedences(rows, tails, heads, tail_places, head_places, extras, releases, deadlines)

@@ -49,7 +49,9 @@ def find_time_indexed(shapes: Shapes) -> TimeIndexed | None:
     if np.diff(starts).min() == 0 or (orders := find_orders(shapes, parts, times, numbers, starts)) is None:
         return None
     # A row that holds its activities at all times, such as a budget, is better priced than checked.
-    ranges = most(groups.of_column[options], times[options], count) - least(groups.of_column[options], times[options], count)
+    ranges = most(groups.of_column[options], times[options], count) - least(
+        groups.of_column[options], times[options], count
+    )
     spans = parts.most(times) - parts.least(times)
     is_timeless = tally(parts.rows, shapes.row_count, (spans > 0.8 * ranges[parts.groups]) - 0.6) > 0
     is_resource = is_shared & ~marked(orders.rows, shapes.row_count) & ~is_timeless

@@ -70,7 +70,9 @@ def find_orders(shapes: Shapes, parts: Parts, times: Floats, numbers: Array, sta
     is_forward, is_backward = is_late[one] & is_early[one + 1], is_early[one] & is_late[one + 1]
     late = np.append(one[is_forward & ~is_backward], one[is_backward & ~is_forward] + 1)
     early = np.append(one[is_forward & ~is_backward] + 1, one[is_backward & ~is_forward])
-    keys, arcs, repeats = np.unique(parts.groups[late] * count + parts.groups[early], return_inverse=True, return_counts=True)
+    keys, arcs, repeats = np.unique(
+        parts.groups[late] * count + parts.groups[early], return_inverse=True, return_counts=True
+    )
     before, after = (np.flatnonzero(is_timed[parts.rows] & (parts.signs == sign)) for sign in (1, -1))
     tails, heads = np.append(parts.groups[before], keys // count), np.append(parts.groups[after], keys % count)
     if depths(count, tails, heads).min() < 0:

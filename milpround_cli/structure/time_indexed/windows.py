@@ -16,20 +16,27 @@ def window_times(shapes: Shapes, parts: Parts) -> Floats | None:
     # A run has one coefficient, and rows that weigh the starts say nothing about neighbours.
     is_run = least(parts.of_entry, entries.values, part_count) == most(parts.of_entry, entries.values, part_count)
     runs, columns = parts.of_entry[is_run[parts.of_entry]], entries.columns[is_run[parts.of_entry]]
-    lists = starts_of(columns, count), runs[np.argsort(columns, kind="stable")]
-    lists += starts_of(runs, part_count), columns[np.argsort(runs, kind="stable")]
-    chains, ranks = find_chains(*(array.astype(np.int32) for array in lists))
+    by_column = starts_of(columns, count), runs[np.argsort(columns, kind="stable")]
+    by_run = starts_of(runs, part_count), columns[np.argsort(runs, kind="stable")]
+    chains, ranks = find_chains(*(array.astype(np.int32) for array in (*by_column, *by_run)))
     of_part = common(runs, chains[columns], part_count)
     is_run &= (of_part >= 0) & (parts.most(ranks) - parts.least(ranks) + 1 == parts.lengths)
-    if is_run[parts.lengths > 1].mean() < _LEAST_RUNS or parts.lengths[is_run].mean() > 0.7 * tally(chains, 1)[of_part[is_run]].mean():
+    if (
+        is_run[parts.lengths > 1].mean() < _LEAST_RUNS
+        or parts.lengths[is_run].mean() > 0.7 * tally(chains, 1)[of_part[is_run]].mean()
+    ):
         return None
     lengths = tally(chains, count)
     ranks = ranks * _directions(shapes, parts, np.flatnonzero(is_run), of_part, chains, ranks)[chains]
     # A row's period is that of the last start in it, unless the activity can start no later anyway.
     lasts, chosen = parts.most(ranks), np.flatnonzero(is_run)
-    doubts = 2 * (parts.counts[parts.rows] == 2) + (lasts == most(chains, ranks, count)[of_part]) * (1 + (lengths[of_part] > 1))
+    doubts = 2 * (parts.counts[parts.rows] == 2) + (lasts == most(chains, ranks, count)[of_part]) * (
+        1 + (lengths[of_part] > 1)
+    )
     chosen = chosen[np.argsort(doubts[chosen], kind="stable")]
-    roots, heights = spanning_forest(count + shapes.row_count, of_part[chosen], count + parts.rows[chosen], lasts[chosen])
+    roots, heights = spanning_forest(
+        count + shapes.row_count, of_part[chosen], count + parts.rows[chosen], lasts[chosen]
+    )
     times = heights[chains] + ranks
     return times - least(roots[chains], times, len(roots))[roots[chains]]
 

@@ -2,11 +2,11 @@ import numpy as np
 from searching import assignment, choices, knapsack, plants
 from support import make_model
 
-from milpround_cli.search.structure import distances_from, find_blocks
+from milpround_cli.search.nearness import distances_from, rough_blocks
 
 
 def test_the_units_of_a_plant_are_blocks_and_the_demand_couples_them():
-    blocks = find_blocks(plants(units=8, periods=6).problem)
+    blocks = rough_blocks(plants(units=8, periods=6).problem)
     labels = blocks.labels.reshape(8, 6)
     assert (labels == labels[:, :1]).all()
     assert len(set(labels[:, 0])) == 8
@@ -14,7 +14,7 @@ def test_the_units_of_a_plant_are_blocks_and_the_demand_couples_them():
 
 
 def test_other_models_have_no_blocks():
-    assert [find_blocks(model.problem) for model in (knapsack(), assignment(), choices())] == [None] * 3
+    assert [rough_blocks(model.problem) for model in (knapsack(), assignment(), choices())] == [None] * 3
 
 
 def test_distance_grows_along_a_chain_of_rows():

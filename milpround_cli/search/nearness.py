@@ -12,13 +12,13 @@ from milpround_cli.search._graph import distances, join
 _LARGEST_BLOCK, _MOST_COUPLING = 0.25, 0.3
 
 
-class Blocks(NamedTuple):
+class RoughBlocks(NamedTuple):
     labels: Indices  # of each column's block
     coupling_rows: Indices
     longest_local_row: int
 
 
-def find_blocks(problem: Problem) -> Blocks | None:
+def rough_blocks(problem: Problem) -> RoughBlocks | None:
     by_row, lengths = problem.matrix.by_row, problem.matrix.by_row.lengths()
     rows = np.argsort(lengths, kind="stable").astype(np.int32)
     is_merged = join(by_row, rows, problem.column_count)[1] > _LARGEST_BLOCK * problem.column_count
@@ -28,7 +28,7 @@ def find_blocks(problem: Problem) -> Blocks | None:
     count = int(np.searchsorted(lengths[rows], 0.8 * lengths[rows[np.argmax(is_merged)]]))
     if count < (1 - _MOST_COUPLING) * len(rows):
         return None
-    return Blocks(join(by_row, rows[:count], problem.column_count)[0], rows[count:], int(lengths[rows[count - 1]]))
+    return RoughBlocks(join(by_row, rows[:count], problem.column_count)[0], rows[count:], int(lengths[rows[count - 1]]))
 
 
 def distances_from(problem: Problem, columns: Mask) -> Floats:
