@@ -68,7 +68,7 @@ def test_an_endless_turn_ends_with_the_run(name):
 
 def test_the_flags_know_every_task():
     named = {name for names in tuning.STAGES.values() for name in names}
-    assert named - {"bound"} == set(Search(knapsack()).names()) - set(tuning.FAMILIES)
+    assert named - {"bound", *tuning.STAGES["structure"]} == set(Search(knapsack()).names()) - set(tuning.FAMILIES)
     steps = (*tuning.TO_THE_FIRST_POINT, *tuning.TO_THE_GUIDE, *tuning.FROM_THE_GUIDE, *tuning.LATER_OPENING)
     used = {
         *tuning.TURNS,
