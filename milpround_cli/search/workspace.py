@@ -10,10 +10,10 @@ from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Floats, Indices
 from milpround_cli.propagation._diver import Diver
 from milpround_cli.search.completion import Completion
+from milpround_cli.search.nearness import RoughBlocks, rough_blocks
 from milpround_cli.search.objective import objective_step
 from milpround_cli.search.pool import Pool
 from milpround_cli.search.schedule.clock import Clock
-from milpround_cli.search.nearness import RoughBlocks, rough_blocks
 from milpround_cli.transform.presolvers.dual_fixing import locks
 from milpround_cli.transform.presolvers.propagation import is_huge
 

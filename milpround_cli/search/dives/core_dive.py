@@ -15,8 +15,8 @@ from milpround_cli.search.dives.fixing import fix
 from milpround_cli.search.dives.lp_dive import LpDives
 from milpround_cli.search.dives.plans import guided_plan
 from milpround_cli.search.guides.relaxation import Relaxation
-from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.nearness import distances_from
+from milpround_cli.search.schedule.clock import Budget
 from milpround_cli.search.subproblem import subproblem
 from milpround_cli.search.workspace import Workspace
 
