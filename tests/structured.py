@@ -11,6 +11,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.options import SolveOptions
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.lp.highs import solve_lp
+from milpround_cli.search.moves.setting import SolvedLp
 from milpround_cli.search.moves.tasks import structure_tasks
 from milpround_cli.search.prices.board import Board
 from milpround_cli.search.schedule.clock import Budget, Clock
@@ -43,8 +44,13 @@ class StructureSearch:
         self.incumbent = incumbent = Incumbent(model, SolveOptions(only=(kind,)), Deadline())
         self.board, self.clock = Board(worker), Clock(Deadline(), model.matrix.nonzeros, lambda: False)
         self.clock.total = seconds
-        multipliers = cache(lambda: solve_lp(model.problem, Deadline()).multipliers)
-        structures = structure_tasks(incumbent, self.board, multipliers, self.clock, seed, incumbent.stage)
+
+        @cache
+        def solved_lp():
+            lp = solve_lp(model.problem, Deadline())
+            return None if lp.multipliers is None else SolvedLp(model.problem.objective(lp.point), lp.multipliers)
+
+        structures = structure_tasks(incumbent, self.board, solved_lp, self.clock, seed, incumbent.stage)
         self.tasks = [structure.task for structure in structures]
 
     def turn(self, seconds=0.005):

@@ -18,6 +18,7 @@ from milpround_cli.search.dives.dive import Dives
 from milpround_cli.search.dives.plans import start_plan
 from milpround_cli.search.guides.bounding import Bounding
 from milpround_cli.search.guides.relaxation import Guide, Relaxation
+from milpround_cli.search.moves.setting import SolvedLp
 from milpround_cli.search.prices.board import Board
 from milpround_cli.search.schedule.clock import Clock
 from milpround_cli.search.schedule.scheduler import Scheduler, Task
@@ -77,7 +78,7 @@ class Worker:
         from milpround_cli.search.moves.tasks import structure_tasks
 
         self._structures = structure_tasks(
-            incumbent, self.board, self._lp_multipliers, clock, self.workspace.seed, self._account
+            incumbent, self.board, self._solved_lp, clock, self.workspace.seed, self._account
         )
         self._schedule_structures()
         for structure in self._structures:
@@ -91,10 +92,11 @@ class Worker:
                 replace(structure.task, is_ready=self._unless_exhausted(structure.task), earned_until=earned_until)
             )
 
-    def _lp_multipliers(self) -> Floats | None:
-        guide = self.guide
-        is_fine = guide is not None and guide.error <= tuning.GOOD_GUIDE_ERROR
-        return self.presolved.restore_multipliers(guide.multipliers) if guide and is_fine else None
+    def _solved_lp(self) -> SolvedLp | None:
+        guide, presolved = self.guide, self.presolved
+        if guide is None or guide.error > tuning.GOOD_GUIDE_ERROR:
+            return None
+        return SolvedLp(presolved.problem.objective(guide.point), presolved.restore_multipliers(guide.multipliers))
 
     def _solves_lp(self) -> bool:
         """The first worker leaves that to another, once it has heard from it."""

@@ -9,8 +9,13 @@ from milpround_cli.search.prices.board import Board
 from milpround_cli.transform.presolve import Presolved
 
 
+class SolvedLp(NamedTuple):
+    objective: float
+    multipliers: Floats  # of the model's rows
+
+
 class Setting(NamedTuple):
     form: Presolved  # from the model to its normal form
     incumbent: Incumbent
     board: Board
-    lp_multipliers: Callable[[], Floats | None]  # of the model's rows, once the relaxation has some
+    solved_lp: Callable[[], SolvedLp | None]  # the relaxation, once there is a good guide

@@ -12,7 +12,7 @@ from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.submit import submit
 from milpround_cli.search import tuning
 from milpround_cli.search.moves.kinds import Searcher, searcher_for
-from milpround_cli.search.moves.setting import Setting
+from milpround_cli.search.moves.setting import Setting, SolvedLp
 from milpround_cli.search.moves.share import Share
 from milpround_cli.search.prices.board import Board
 from milpround_cli.search.schedule.clock import WORK_PER_SECOND, Budget, Clock
@@ -30,7 +30,7 @@ Account = Callable[[str, str | None], AbstractContextManager[None]]
 def structure_tasks(
     incumbent: Incumbent,
     board: Board,
-    lp_multipliers: Callable[[], Floats | None],
+    solved_lp: Callable[[], SolvedLp | None],
     clock: Clock,
     seed: int,
     account: Account,
@@ -44,7 +44,7 @@ def structure_tasks(
         if (form := normal_form(problem, clock.is_over)) is not None:
             found, setting = (
                 recognise(form.problem, kinds, clock.is_over),
-                Setting(form, incumbent, board, lp_multipliers),
+                Setting(form, incumbent, board, solved_lp),
             )
             incumbent.structure = tuple(
                 Recognised(kind, int(one.rows.sum()), int(one.columns.sum())) for kind, one in found.items()

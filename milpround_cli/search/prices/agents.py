@@ -25,12 +25,13 @@ from milpround_cli.submip.small import SmallMips
 # For one block's plan; and the units for the proofs of all blocks.
 _PLAN_WORK, _PROOF_UNITS = 3_000_000, 2.0
 # The prices need at least this many rounds. Where the run has no room for them, the agents rest.
+# They also get less time with every so many rounds that have not passed the LP.
 _ROUNDS, _MOST_TIME, _RESTING = 4, 0.15, 10
 
 
 class PricedBlocks:
     def __init__(self, workspace: Workspace, found: Blocks, setting: Setting) -> None:
-        form, incumbent, board, self._lp_multipliers = setting
+        form, incumbent, board, self._solved_lp = setting
         self._workspace, self._found, self._form, self._incumbent, self._board = (
             workspace,
             found,
@@ -61,7 +62,7 @@ class PricedBlocks:
         prices, dual = self._board.prices, self._dual
         if dual is None:
             return prices is not None and self._next_block(prices) is not None
-        return not dual.is_done and (prices is not None or self._lp_multipliers() is not None)
+        return not dual.is_done and (prices is not None or self._solved_lp() is not None)
 
     def run(self, budget: Budget, share: float) -> None:
         board, dual, clock = self._board, self._dual, budget.clock
@@ -74,10 +75,12 @@ class PricedBlocks:
                     self._solves += 1
             elif dual is not None and prices is not None:
                 dual.end_round()
-            elif dual is not None and (multipliers := self._lp_multipliers()) is not None:
-                dual.begin(self._projected(multipliers))
+            elif dual is not None and (lp := self._solved_lp()) is not None:
+                dual.begin(lp.objective, self._projected(lp.multipliers))
         needed = max(_ROUNDS - max(board.round, 0), 0) * len(self._columns) * self._seconds / max(self._solves, 5)
         self.idle_cycles = _RESTING * (needed > _MOST_TIME * (clock.total - clock.now()))
+        if dual is not None and not dual.is_above_the_lp:
+            self.idle_cycles += int(max(board.round, 0)) // _ROUNDS
 
     def _next_block(self, prices: Prices) -> int | None:
         """One of its own. The first worker then helps the others, from their far end, so that it need not wait."""

@@ -25,6 +25,8 @@ _MOST_ROUNDS, _LATE = 100, 0.6
 _WORTH_A_PROOF, _WORTH_A_LAST_PROOF = 0.5, 0.15
 _MASTER_UNITS, _POINT_UNITS = 1.0, 1.0
 _ROUNDS_PER_POINT = 6
+# A smaller share of the LP's value is within the error of a first-order guide.
+_LEAST_RISE = 1e-4
 # A mix that is to give a point must keep the coupling rows.
 _NO_BOX = 1000
 
@@ -46,13 +48,18 @@ class DualAgent:
         self._incumbent, self._board, self._prove = incumbent, board, prove
         self._centre, self._radius = np.zeros(0), 0.0
         self.estimate = -math.inf  # the best Lagrangian, in plain floats
-        self._proven_estimate = -math.inf
+        self._proven_estimate, self._lp_objective = -math.inf, math.inf
         self._next: Floats | None = None
         self.is_done = False
 
-    def begin(self, multipliers: Floats) -> None:
+    @property
+    def is_above_the_lp(self) -> bool:
+        """If not, whole plans tell nothing that fractional ones did not, and their mix is no better than the guide."""
+        return self.estimate > self._lp_objective + _LEAST_RISE * max(abs(self._lp_objective), 1.0)
+
+    def begin(self, lp_objective: float, multipliers: Floats) -> None:
         """The first prices are the LP's."""
-        problem, self._centre = self._workspace.problem, multipliers
+        problem, self._lp_objective, self._centre = self._workspace.problem, lp_objective, multipliers
         self._radius = _RADIUS * float(np.abs(multipliers).mean() or np.abs(problem.cost).mean() or 1.0)
         self._announce(multipliers)
 
@@ -76,7 +83,8 @@ class DualAgent:
             is_late = prices.round >= _MOST_ROUNDS or clock.now() > _LATE * clock.total
             if is_late or self._has_settled():
                 self._next = None
-            if self._next is None or prices.round % _ROUNDS_PER_POINT == _ROUNDS_PER_POINT - 1:
+            is_due = self._next is None or prices.round % _ROUNDS_PER_POINT == _ROUNDS_PER_POINT - 1
+            if is_due and self.is_above_the_lp:
                 self.round_the_mix()
         bound, objective = max(self._incumbent.bound, self._proven_estimate), self._workspace.objective
         worth = _WORTH_A_LAST_PROOF if self._next is None else _WORTH_A_PROOF

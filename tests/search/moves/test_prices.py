@@ -8,6 +8,7 @@ from structured import StructureSearch, generated
 from support import INFINITY, highs_optimum
 
 from benchmarks.applications.changes import disguised, mutated
+from milpround_cli import model_from_arrays
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.options import SolveOptions
 from milpround_cli.proof.block_bound import BlockBound
@@ -20,6 +21,17 @@ def test_the_bound_closes_most_of_the_gap_that_the_lp_leaves(is_disguised):
     incumbent = StructureSearch(disguised(model, 0) if is_disguised else model, "blocks", seconds=3).run()
     assert relaxed + 0.7 * (best - relaxed) < incumbent.bound <= best
     assert incumbent.objective < 1.05 * best
+
+
+def test_no_time_goes_to_points_where_whole_plans_tell_no_more_than_the_lp():
+    # No two neighbours on each of six paths: every vertex of a block is whole.
+    random, path = np.random.default_rng(0), np.eye(9, 10) + np.eye(9, 10, 1)
+    matrix = np.vstack([np.kron(np.eye(6), path), random.integers(1, 30, (2, 60))])
+    sides = [1] * 54 + [200, 200]
+    model = model_from_arrays(-random.integers(1, 30, 60), matrix, row_upper=sides, upper=1, integer=True)
+    incumbent = StructureSearch(model, "blocks", seconds=3).run()
+    assert incumbent.bound == pytest.approx(highs_optimum(model.problem, integers=False), abs=1)
+    assert incumbent.point is None
 
 
 @settings(max_examples=12)
