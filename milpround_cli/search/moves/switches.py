@@ -21,6 +21,8 @@ _INLINE_NONZEROS = 30_000
 _BACK, _SWAP = 0.25, 0.5
 # Steps for each switch in a round.
 _ROUND = 2
+# The first LP gets these units in one piece, since HiGHS loses its presolve when it is stopped.
+_FIRST_UNITS = 1.5
 
 
 class SwitchSearch:
@@ -28,7 +30,7 @@ class SwitchSearch:
         problem = workspace.problem
         self._workspace, self._found, self._switches = workspace, found, np.flatnonzero(found.decisions)
         self.objective, self.idle_cycles, self._idle_steps = math.inf, 0, 0
-        self.is_sure = True
+        self.is_sure, self._is_first_turn = True, True
         self._lp = Simplex(_elastic(problem), inline=problem.matrix.nonzeros <= _INLINE_NONZEROS)
         self._on = found.on_values[self._switches]
         self._values, self._value = self._on.copy(), math.inf
@@ -40,6 +42,9 @@ class SwitchSearch:
 
     def run(self, budget: Budget, share: float) -> None:
         workspace = self._workspace
+        if self._is_first_turn and self._judge(self._values, workspace.clock.budget(_FIRST_UNITS)):
+            self._trial = None
+        self._is_first_turn = False
         if workspace.point is not None and workspace.objective < self.objective - workspace.least_gain < math.inf:
             self._trial = workspace.point[self._switches]
         while budget.is_open():
