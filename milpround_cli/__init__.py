@@ -11,6 +11,7 @@ __all__ = [
     "InputError",
     "LintResult",
     "Model",
+    "NewSolution",
     "SolveResult",
     "Verdict",
     "__version__",
@@ -45,7 +46,7 @@ if TYPE_CHECKING:
     from milpround_cli.bounds.results import BoundsResult
     from milpround_cli.core.errors import InputError
     from milpround_cli.core.model import Model
-    from milpround_cli.core.results import SolveResult
+    from milpround_cli.core.results import NewSolution, SolveResult
     from milpround_cli.diff.results import DiffResult
     from milpround_cli.explain.results import ExplainResult
     from milpround_cli.formats.models.arrays import model_from_arrays
@@ -63,6 +64,7 @@ else:
         "InputError": "core.errors",
         "LintResult": "lint.results",
         "Model": "core.model",
+        "NewSolution": "core.results",
         "SolveResult": "core.results",
         "Verdict": "verify",
         "milp": "adapters.scipy",

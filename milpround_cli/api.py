@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,14 +15,14 @@ from milpround_cli.bounds.analysis import BoundsOptions, bounds
 from milpround_cli.bounds.results import BoundsResult
 from milpround_cli.core import ranges
 from milpround_cli.core.cores import share_of_cores
-from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.deadline import Deadline, Trigger
 from milpround_cli.core.digits import decimals_of
 from milpround_cli.core.errors import InputError, OutOfTimeError
 from milpround_cli.core.log import Log
 from milpround_cli.core.model import Model
 from milpround_cli.core.options import AgentOptions, Method, SolveOptions
 from milpround_cli.core.output import Destination, is_same_file
-from milpround_cli.core.results import SolveResult, Watcher
+from milpround_cli.core.results import NewSolution, SolveResult
 from milpround_cli.core.scalars import with_plain_arguments
 from milpround_cli.diff.results import DiffResult
 from milpround_cli.explain.results import ExplainOptions, ExplainResult
@@ -40,8 +41,7 @@ from milpround_cli.lint.results import LintResult
 from milpround_cli.lp.own_thread import on_own_thread
 from milpround_cli.rounding.granularity import check
 from milpround_cli.rounding.results import CheckResult
-from milpround_cli.solve.stages import solve
-from milpround_cli.solve.start import Held, counts, with_fixed
+from milpround_cli.solve.call import SolveCall
 from milpround_cli.verify import Verdict, verify
 from milpround_cli.verify.certificate import CertificateVerdict, check_certificate
 
@@ -129,16 +129,24 @@ def solve_model(
     blocks: FilePath = "runs",
     log: LogTarget = False,
     fix: str | Iterable[str] = (),
+    duals: bool = False,
+    solutions: int | None = None,
+    on_solution: Callable[[NewSolution], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> SolveResult:
     """Find a verified feasible point and improve it, or prove that there is none, as `milpround solve` does.
 
     NaN in `start` leaves a value open. With `certificate`, the result holds the proof of `infeasible` as text; a path
     also writes it there. `log` is True for standard error, or a function that takes each line. `fix` holds the names or
-    patterns of the columns that must keep the start's values.
+    patterns of the columns that must keep the start's values. `on_solution` gets each better point, on the caller's
+    thread. Setting `stop` ends the run with what it has, and so does Ctrl-C, whose exception carries it as `result`.
     """
     _require_valid(method=method, time_limit=time_limit, gap=gap, target=target, seed=seed, threads=threads)
     _require_valid(comm_rate=comm_rate, comp_rate=comp_rate, iterations=iterations, absolute_gap=absolute_gap)
     _require_valid(blocks=os.fspath(blocks) if isinstance(blocks, os.PathLike) else blocks)
+    _require_valid(solutions=solutions)
+    if on_solution is not None and not callable(on_solution):
+        raise InputError("on_solution must be a function")
     patterns = _patterns(fix, "fix")
     if patterns and certificate:
         raise InputError("a certificate speaks of the whole model, so it cannot go with fix")
@@ -156,18 +164,19 @@ def solve_model(
         certified=certified or bool(certificate),
         certificate=bool(certificate),
         absolute_gap=absolute_gap,
+        duals=duals,
+        solutions=solutions,
     )
-    result = SolveResult("no_point_found", "time_limit", warnings=(_LATE,))
-    with _deadline(time_limit) as deadline, _logging(log, deadline) as lines:
+    call = SolveCall(options, on_solution)
+    with _deadline(time_limit, stop, call.interrupted) as deadline, _logging(log, deadline) as lines:
         loaded = _model(model, deadline)
-        watcher = None if lines is None else lines.watch
-        given = None if start is None else _start(loaded, start)
-        result = _solve_from(loaded, given, patterns, options, deadline, watcher)
+        result = call.run(loaded, None if start is None else _start(loaded, start), patterns, deadline, lines)
         if lines is not None:
             lines.close(result.status, result.objective)
-    if proof_file is not None and result.certificate is not None:
-        proof_file.write(result.certificate.encode())
-    return result
+        if proof_file is not None and result.certificate is not None:
+            proof_file.write(result.certificate.encode())
+        return result
+    return call.so_far(deadline.cause())
 
 
 @with_plain_arguments
@@ -280,26 +289,6 @@ def lint_model(
     return LintResult("undecided", warnings=(_LATE,))
 
 
-def _solve_from(
-    model: Model,
-    start: Solution | None,
-    patterns: tuple[str, ...],
-    options: SolveOptions,
-    deadline: Deadline,
-    watcher: Watcher | None,
-) -> SolveResult:
-    if start is None:
-        if patterns:
-            raise InputError("fix needs a start that holds a point")
-        return on_own_thread(lambda: solve(model, options, deadline, watcher), deadline)
-    held = with_fixed(model, start, patterns, options.tolerance) if patterns else Held(model, 0, [], None)
-    result = held.noted_in(
-        on_own_thread(lambda: solve(held.model, options, deadline, watcher, start.start()), deadline)
-    )
-    survivors = counts(start, result.point, options.tolerance)
-    return replace(result, start=survivors, warnings=(*start.warnings, *result.warnings))
-
-
 def _patterns(given: str | Iterable[str], name: str, wanted: str = "a name or a pattern") -> tuple[str, ...]:
     patterns = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     if not all(isinstance(pattern, str) and pattern for pattern in patterns):
@@ -340,16 +329,27 @@ def _require_valid(**values: object) -> None:
 
 
 @contextmanager
-def _deadline(seconds: float | None) -> Iterator[Deadline]:
-    """If the time runs out with no result, the code after the block runs."""
+def _deadline(
+    seconds: float | None, stop: threading.Event | None = None, interrupted: Callable[[], object] | None = None
+) -> Iterator[Deadline]:
+    """If the time runs out with no result, the code after the block runs. `interrupted` gives the result of Ctrl-C."""
     deadline = Deadline.after(seconds)
+    if stop is not None:
+        if not callable(getattr(stop, "is_set", None)):
+            raise InputError("stop must be a threading.Event")
+        # The caller's event may serve other calls, so it is only read.
+        deadline = replace(deadline, interrupt=Trigger(stop.is_set))
     try:
         yield deadline
     except OutOfTimeError:
-        pass
-    finally:
-        # After a KeyboardInterrupt, this ends the work on other threads.
+        return
+    except BaseException as error:
+        # This ends the work on other threads.
         deadline.interrupt.set()
+        if isinstance(error, KeyboardInterrupt) and interrupted is not None:
+            error.result = interrupted()  # type: ignore[attr-defined]
+        raise
+    deadline.interrupt.set()
 
 
 def _model(model: Model | FilePath, deadline: Deadline) -> Model:

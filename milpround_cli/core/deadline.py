@@ -3,11 +3,25 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import field
 from typing import Literal
 
 from milpround_cli.core.errors import OutOfTimeError
 from milpround_cli.core.records import dataclass
+
+
+class Trigger(threading.Event):
+    """An event that also sets itself, once it is asked while its condition holds."""
+
+    def __init__(self, condition: Callable[[], bool]) -> None:
+        super().__init__()
+        self._condition = condition
+
+    def is_set(self) -> bool:
+        if not super().is_set() and self._condition():
+            self.set()
+        return super().is_set()
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,8 @@ class SolveOptions:
     only: tuple[str, ...] = ()  # names of heuristics or stages, as in a report
     without: tuple[str, ...] = ()
     gives_up_target: bool = False  # also stop, with a point, once a bound rules the target out
+    duals: bool = False
+    solutions: int | None = None  # how many points with different integers are wanted
 
     @property
     def takes_highs_word(self) -> bool:

@@ -117,6 +117,7 @@ COMM_RATE = COMP_RATE = RATE = number("P", "above 0 and at most 1", lambda rate:
 PATTERN = restricted("PATTERN", "a name or a pattern", str, bool)
 RELATIVE_TOLERANCE = number("T", "of at least 0 and below 1", lambda share: 0 <= share < 1)
 SEED = whole(0, 2**63 - 1)
+SOLUTIONS = whole(1, 100_000)
 TARGET = number("OBJECTIVE")
 THREADS = whole(1, 4096)
 TIME_LIMIT = positive("SECONDS")

@@ -1,8 +1,9 @@
 """What `solve` returns, and what it tells a watcher while it runs. Objectives are in the model's own sense."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple, Protocol
 
+from milpround_cli.core.named import NamedValues
 from milpround_cli.core.records import dataclass
 from milpround_cli.core.sparse import Floats
 
@@ -103,6 +104,46 @@ class Nearest:
 
 
 @dataclass(frozen=True)
+class Duals:
+    """The objective's change for one more unit of each side and bound, as HiGHS computes it in floats."""
+
+    rows: NamedValues
+    columns: NamedValues
+    integers_fixed: bool  # they are those of the LP with the point's integers and logical choices
+
+
+class Alternative(NamedTuple):
+    """One of several verified points that differ in their integers."""
+
+    point: Floats
+    objective: float
+
+
+class NewSolution(NamedTuple):
+    """A verified point that is better than all before it."""
+
+    point: Floats
+    objective: float
+    seconds: float
+
+
+class RayStop(NamedTuple):
+    """A missing bound that would block the ray."""
+
+    column: str
+    side: Literal["lower", "upper"]
+    is_enough: bool  # with it, HiGHS finds no other improving ray
+
+
+class Ray(NamedTuple):
+    """A step that a point can take again and again, checked exactly. The names are those of the results' fields."""
+
+    ray: Mapping[str, float]
+    ray_gain: float  # by how much each step improves the objective
+    ray_stops: tuple[RayStop, ...]
+
+
+@dataclass(frozen=True)
 class SolveResult:
     status: SolveStatus
     stopped_by: StopReason
@@ -128,6 +169,12 @@ class SolveResult:
     structure: tuple[Recognised, ...] = ()
     start: StartCounts | None = None
     fixed_columns: int = 0  # with any, the status and the bounds speak of the model with them held
+    duals: Duals | None = None
+    solutions: tuple[Alternative, ...] = ()  # best first
+    no_more_solutions: Proof | None = None  # what shows that no point has other integers than these
+    ray: Mapping[str, float] | None = None
+    ray_gain: float | None = None
+    ray_stops: tuple[RayStop, ...] = ()
 
     @property
     def best_bound(self) -> float | None:

@@ -92,8 +92,13 @@ def report_line(report: Report) -> str:
     import json
 
     encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
-    members = (f'"{name}": {value if isinstance(value, Encoded) else encode(value)}' for name, value in report.items())
-    return "{" + ", ".join(members) + "}"
+
+    def member(name: str, value: Any) -> str:
+        if name == "solutions":
+            return f"[{', '.join(map(report_line, value))}]"
+        return value if isinstance(value, Encoded) else encode(value)
+
+    return "{" + ", ".join(f'"{name}": {member(name, value)}' for name, value in report.items()) + "}"
 
 
 def read_reports(lines: Iterable[str], name: str) -> Iterator[Report | InputError]:

@@ -8,22 +8,28 @@ both using it and resetting it can hang. A new thread has no pool, and its own e
 import contextvars
 import threading
 from collections.abc import Callable
-from typing import TypeVar
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import TypeAlias, TypeVar
 
 from milpround_cli.core.deadline import Deadline
 
 Answer = TypeVar("Answer")
+Errands: TypeAlias = SimpleQueue[Callable[[], object] | None]  # None says that the work has ended
 
 # Not every system ends a wait for a signal.
 _POLL_SECONDS = 0.1
 _STOP_SECONDS = 1.0
 
 
-def on_own_thread(work: Callable[[], Answer], deadline: Deadline) -> Answer:
-    """Wait for all of a task, so that its inline solves cost nothing more. Ctrl-C interrupts its deadline."""
+def on_own_thread(work: Callable[[], Answer], deadline: Deadline, errands: Errands | None = None) -> Answer:
+    """Wait for all of a task, so that its inline solves cost nothing more. Ctrl-C interrupts its deadline.
+
+    Meanwhile the caller's thread runs what the work puts into `errands`. An error there ends the work too.
+    """
     answers: list[Answer] = []
     errors: list[BaseException] = []
-    is_done = threading.Event()
+    waiting: Errands = SimpleQueue() if errands is None else errands
 
     def run() -> None:
         try:
@@ -31,13 +37,13 @@ def on_own_thread(work: Callable[[], Answer], deadline: Deadline) -> Answer:
         except BaseException as error:
             errors.append(error)
         finally:
-            is_done.set()
+            waiting.put(None)
 
     thread = threading.Thread(target=contextvars.copy_context().run, args=(run,), name="milpround", daemon=True)
     try:
         thread.start()
-        while not is_done.wait(_POLL_SECONDS):
-            pass
+        while (errand := _next_of(waiting)) is not None:
+            errand()
     except BaseException:
         deadline.interrupt.set()
         raise
@@ -48,3 +54,9 @@ def on_own_thread(work: Callable[[], Answer], deadline: Deadline) -> Answer:
     if errors:
         raise errors.pop()
     return answers[0]
+
+
+def _next_of(errands: Errands) -> Callable[[], object] | None:
+    while True:
+        with suppress(Empty):
+            return errands.get(timeout=_POLL_SECONDS)

@@ -28,16 +28,17 @@ def improving_ray(
     model: Model, deadline: Deadline, iterations: int, effort: Effort
 ) -> Literal["improving_ray", "highs"] | None:
     """What shows that there is one. It is "highs" for a ray in floats whose repair would take more than `effort`."""
-    problem = model.problem
-    if (rough := _rough_ray(problem, deadline, iterations)) is None:
+    if (rough := _rough_ray(model.problem, deadline, iterations)) is None:
         return None
-    ray = _Ray(model, rough, deadline.whole)
-    if any(ray.is_improving(ray.rounded(denominator)) for denominator in _DENOMINATORS) or ray.can_be_repaired(effort):
+    ray = RoughRay(model, rough, deadline.whole)
+    if ray.made_exact(effort) is not None:
         return "improving_ray"
     return "highs" if not effort.allows(0) and ray.holds_in_floats() else None
 
 
-def _rough_ray(problem: Problem, deadline: Deadline, iterations: int) -> Floats | None:
+def directions_of(problem: Problem) -> tuple[Problem, Floats]:
+    """The directions that no side or bound blocks, in a box and in good units; and those units."""
+
     def cone(sides: Floats, open_end: Floats | float) -> Floats:
         return np.where(np.isfinite(sides), 0.0, open_end)
 
@@ -46,14 +47,18 @@ def _rough_ray(problem: Problem, deadline: Deadline, iterations: int) -> Floats 
     directions, units = replace(rows, is_integer=np.zeros(problem.column_count, bool)), np.ones(problem.column_count)
     if scaling := scaling_for(directions):
         directions, units = scaling.applied_to(directions, scaling.of_cost(problem.cost)), scaling.units
-    directions = replace(directions, lower=cone(problem.lower, -1.0), upper=cone(problem.upper, 1.0))
+    return replace(directions, lower=cone(problem.lower, -1.0), upper=cone(problem.upper, 1.0)), units
+
+
+def _rough_ray(problem: Problem, deadline: Deadline, iterations: int) -> Floats | None:
+    directions, units = directions_of(problem)
     ray = solve_lp(directions, deadline, {"simplex_iteration_limit": iterations}).point
     if ray is None or not directions.cost @ ray < 0:
         return None
     return np.where(np.abs(ray) > 1e-13, ray.clip(directions.lower, directions.upper), 0.0) * units
 
 
-class _Ray:
+class RoughRay:
     def __init__(self, model: Model, rough: Floats, deadline: Deadline) -> None:
         self._model, self._rough, self._deadline = model, rough, deadline
         self._changes, self._sizes = model.matrix.times(rough), model.matrix.magnitudes().times(np.abs(rough))
@@ -66,18 +71,21 @@ class _Ray:
             for entry in range(starts[column], starts[column + 1]):
                 self._rows.setdefault(int(rows[entry]), {})[column] = exact(values, model.decimals.entries, entry)
 
-    def rounded(self, denominator: int) -> Sparse:
+    def made_exact(self, effort: Effort) -> Sparse | None:
+        roundings = map(self._rounded, _DENOMINATORS)
+        return next(filter(self.is_improving, roundings), None) or self._repaired(effort)
+
+    def _rounded(self, denominator: int) -> Sparse:
         return {column: Fraction(self._rough[column]).limit_denominator(denominator) for column in self._columns}
 
     def is_improving(self, ray: Sparse) -> bool:
         model = self._model
-        gain = sum(step * exact(model.cost, model.decimals.cost, column) for column, step in ray.items())
-        if not (gain > 0 if model.maximize else gain < 0) or _blocked(ray, model.lower, model.upper):
+        if gain_of(model, ray) <= 0 or _blocked(ray, model.lower, model.upper):
             return False
         # Past the deadline, some rows may be missing.
         return not self._blocked_rows(ray) and not self._deadline.expired()
 
-    def can_be_repaired(self, effort: Effort) -> bool:
+    def _repaired(self, effort: Effort) -> Sparse | None:
         """Solve in fractions for a ray near the rough one, along which the rows that hardly move do not move at all."""
         model = self._model
         is_closed = np.isfinite(model.row_lower) & np.isfinite(model.row_upper)
@@ -86,15 +94,15 @@ class _Ray:
             equations = [terms for row, terms in self._rows.items() if is_held[row]]
             for _ in range(_ROUNDS):
                 if (ray := cancelling(equations, rough, effort)) is None:
-                    return False
+                    return None
                 if self.is_improving(ray):
-                    return True
+                    return ray
                 more = [self._rows[row] for row in self._blocked_rows(ray)]
                 more += [{column: Fraction(1)} for column in _blocked(ray, model.lower, model.upper)]
                 if not more:
                     break
                 equations += more
-        return False
+        return None
 
     def holds_in_floats(self) -> bool:
         model, changes, terms = self._model, self._changes, self._model.problem.cost * self._rough
@@ -109,6 +117,11 @@ class _Ray:
                 break
             changes[row] = sum((value * ray[column] for column, value in terms.items()), Fraction(0))
         return _blocked(changes, self._model.row_lower, self._model.row_upper)
+
+
+def gain_of(model: Model, ray: Sparse) -> Fraction:
+    change = sum((step * exact(model.cost, model.decimals.cost, column) for column, step in ray.items()), Fraction(0))
+    return change if model.maximize else -change
 
 
 def _blocked(moves: Sparse, lower: Floats, upper: Floats) -> list[int]:

@@ -48,11 +48,11 @@ def solve_to_decide(
         options = replace(options, gives_up_target=not model.logic)
         if result.stopped_by == "gap":
             options = replace(options, gap=0.0, absolute_gap=0.0)
-        result = _continued(model, result, solve(model, options, deadline, watcher, result.point))
+        result = continued(model, result, solve(model, options, deadline, watcher, result.point))
     return result
 
 
-def _continued(model: Model, first: SolveResult, second: SolveResult) -> SolveResult:
+def continued(model: Model, first: SolveResult, second: SolveResult) -> SolveResult:
     """The second run has begun with the point of the first, and without its bounds."""
     if second.objective is None or second.status == "unbounded":
         return first if second.objective is None else second

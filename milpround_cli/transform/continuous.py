@@ -26,13 +26,20 @@ class ContinuousLp(Fixing):
     def solver(self) -> Solver:
         return Solver(self.transformed(), settings=self._settings)
 
-    def solve(self, point: Floats, deadline: Deadline, margins: Floats | None = None) -> Outcome:
-        """The outcome for the integers of `point`, in the whole problem's terms, `margins` inside the inequalities."""
+    def solve(
+        self, point: Floats, deadline: Deadline, margins: Floats | None = None, *, is_start: bool = False
+    ) -> Outcome:
+        """The outcome for the integers of `point`, in the whole problem's terms, `margins` inside the inequalities.
+
+        With `is_start`, the first basis is made from the point's continuous values.
+        """
         problem, integers = self._problem, np.where(self.columns, 0.0, point)
         shift = problem.matrix.times(integers)
         inset = 0.0 if margins is None else np.minimum(margins, (problem.row_upper - problem.row_lower) / 2)
         lower, upper = problem.row_lower - shift + inset, problem.row_upper - shift - inset
         self.solver.set_sides(lower[self.rows], upper[self.rows])
+        if is_start and self.columns.any():
+            self.solver.set_start(self.project(point))
         outcome = self.solver.solve(deadline)
         if outcome.status != "optimal" or outcome.point is None or outcome.multipliers is None:
             return Outcome("stopped" if outcome.status == "optimal" else outcome.status, iterations=outcome.iterations)

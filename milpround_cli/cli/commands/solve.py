@@ -17,12 +17,12 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import InputError, OutOfTimeError
 from milpround_cli.core.model import Model
 from milpround_cli.core.options import AgentOptions, SolveOptions
-from milpround_cli.core.results import FirstFeasible, Improvement, Progress, SolveResult, relative_gap
+from milpround_cli.core.results import Duals, Progress, SolveResult
 from milpround_cli.core.sparse import Floats
 from milpround_cli.formats.reports import Report, fields_of
 from milpround_cli.formats.solutions.points import Solution
 from milpround_cli.lint.danger import danger
-from milpround_cli.solve.stages import solve
+from milpround_cli.solve.answer import Answer
 from milpround_cli.verify import is_feasible
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 # What it takes to write, read back, verify and report a point. The search ends that much sooner.
 _CLOSING_SECONDS_PER_COLUMN = 3e-7
 _CLOSING_SECONDS_PER_NONZERO = 1e-8
+_CLOSINGS_FOR_DUALS = 10
 _LARGEST_CLOSING_SHARE = 0.25
 _MOST_PROOF_ROWS = 1000  # keeps a report short; `explain` is the way to a useful list
 
@@ -42,8 +43,7 @@ class SolveJob(Job[SolveArguments]):
         super().__init__(task, start)
         output = None if task.solution_file is None else destination(task.solution_file)
         self._publisher = Publisher(output, self.arguments.quiet, self.arguments.tolerance)
-        self._progress: Progress | None = None
-        self._history: list[Improvement] = []
+        self._answer: Answer | None = None
         self._warnings: list[str] = []
         self._start: Solution | None = None
         self._fixing: Held | None = None
@@ -55,18 +55,14 @@ class SolveJob(Job[SolveArguments]):
         if (hazard := danger(model, options.tolerance)) is not None:
             warnings.append(f"{hazard}, so a solver may be wrong on this model; 'milpround lint' says what to do")
         self._start, start = self._chosen_start(searched, given)
-        deadline = self._search_deadline(model)
+        watcher = None if self._log is None else self._log.watch
+        self._answer = Answer(searched, options, self._search_deadline(model), watcher)
         try:
-            if limits := self._limits(model):
-                from milpround_cli.solve.limits import solve_to_decide
-
-                result = solve_to_decide(searched, options, deadline, self._watch, start, limits)
-            else:
-                result = solve(searched, options, deadline, self._watch, start)
+            result = self._answer.run(start, self._limits(model))
         except OutOfTimeError:
             raise
         except Exception as error:
-            if not self._history:
+            if self._progress is None or self._progress.point is None:
                 raise
             return self.unfinished("") | self.error_fields(error) | {"stopped_by": None}  # the point is not lost
         if self.task.trace_file is not None and result.agents is None:
@@ -104,28 +100,13 @@ class SolveJob(Job[SolveArguments]):
         return [limit for limit in limits if limit is not None]
 
     def unfinished(self, reason: str) -> Report:
-        """The search is late, but has told of every point that it found."""
-        stopped_by = self.deadline.cause()
-        progress, history = self._progress, tuple(self._history)
-        if self.model is None or progress is None or progress.point is None or progress.objective is None:
-            bound = None if progress is None else progress.dual_bound
-            return self._fields(SolveResult("no_point_found", stopped_by, dual_bound=bound, warnings=(reason,)))
-        sign, bound = self.model.sign, progress.dual_bound
-        result = SolveResult(
-            "feasible",
-            stopped_by,
-            point=progress.point,
-            objective=progress.objective,
-            dual_bound=bound,
-            gap=None if bound is None else relative_gap(sign * progress.objective, sign * bound, self.model.gap_noise),
-            guaranteed=any(step.found_by == "guaranteed_rounding" for step in history),
-            found_by=history[-1].found_by,
-            first_feasible=FirstFeasible(history[0].seconds, history[0].found_by),
-            history=history,
-            certified=True,
-            highs_bound=progress.highs_bound,
-        )
-        return self._fields(result)
+        if self._answer is None:
+            return self._fields(SolveResult("no_point_found", self.deadline.cause(), warnings=(reason,)))
+        return self._fields(self._answer.so_far(self.deadline.cause(), reason))
+
+    @property
+    def _progress(self) -> Progress | None:
+        return None if self._answer is None else self._answer.progress
 
     def tend(self) -> None:
         super().tend()
@@ -180,7 +161,9 @@ class SolveJob(Job[SolveArguments]):
 
             result = replace(result, start=counts(self._start, result.point, float(self.arguments.tolerance)))
         nearest, rows = result.nearest, result.proof_rows
-        return fields_of(result, without=("point", "nearest", "proof_rows")) | {
+        return fields_of(result, without=("point", "nearest", "proof_rows", "duals", "solutions")) | {
+            "duals": result.duals and _dual_fields(result.duals),
+            "solutions": [self._solution_fields(one.point, result.solutions[0].point) for one in result.solutions],
             "best_bound": result.best_bound,
             "best_gap": result.best_gap,
             "point": result.point,
@@ -189,13 +172,15 @@ class SolveJob(Job[SolveArguments]):
             "proof_row_count": len(rows),
         }
 
-    def _watch(self, progress: Progress) -> None:
-        is_new = self._progress is None or progress.point is not self._progress.point
-        if is_new and progress.objective is not None:
-            self._history.append(Improvement(self.deadline.elapsed(), progress.objective, progress.stage))
-        self._progress = progress
-        if self._log is not None:
-            self._log.watch(progress)
+    def _solution_fields(self, point: Floats, best: Floats) -> Report:
+        model, publisher = self.model, Publisher(None, True, self.arguments.tolerance)
+        assert model is not None
+        differing = np.flatnonzero(model.is_integer & (point != best)).tolist()
+        return {
+            "objective": publisher.verify(model, point),
+            "solution": publisher.as_json(model),
+            "differences": {model.column_names[column]: float(point[column]) for column in differing},
+        }
 
     def _options(self) -> SolveOptions:
         given: Any = self.arguments
@@ -221,17 +206,25 @@ class SolveJob(Job[SolveArguments]):
             absolute_gap=given.absolute_gap,
             only=tuple(given.only or ()),
             without=tuple(given.without or ()),
+            duals=given.duals,
+            solutions=given.solutions,
         )
 
     def _search_deadline(self, model: Model) -> Deadline:
         columns, nonzeros = model.matrix.column_count, model.matrix.nonzeros
         closing = columns * _CLOSING_SECONDS_PER_COLUMN + nonzeros * _CLOSING_SECONDS_PER_NONZERO
+        closing *= (self.arguments.solutions or 1) + _CLOSINGS_FOR_DUALS * self.arguments.duals
         closing = min(closing, _LARGEST_CLOSING_SHARE * (self.deadline.end - self.deadline.start))
         return replace(self.deadline, end=self.deadline.end - closing)
 
     def _takes_start(self) -> bool:
         """A method that only rounds would have nothing to do after a chained point."""
         return self.arguments.start is not None or bool(self.arguments.fix) or self.arguments.method == "auto"
+
+
+def _dual_fields(duals: Duals) -> Report:
+    rows, columns = (dict(zip(part.keys(), part.tolist(), strict=True)) for part in (duals.rows, duals.columns))
+    return {"rows": rows, "columns": columns, "integers_fixed": duals.integers_fixed}
 
 
 def run(arguments: SolveArguments, start: float) -> int:

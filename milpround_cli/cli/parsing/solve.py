@@ -30,6 +30,12 @@ class SolveArguments(BatchArguments, DecidingArguments):
     )
     first: bool = switch("--first", "Stop at the first verified point.")
     verbose: bool = switch("--verbose", "Also show the stages, the certified gap and the details of the agents.")
+    duals: bool = switch(
+        "--duals", "Also give the price of each row and bound. With integers, those of the LP that has them fixed."
+    )
+    solutions: int | None = option(
+        "--solutions", ranges.SOLUTIONS, "Go on until there are this many points that differ in their integers."
+    )
     gap: float = option("--gap", ranges.GAP, "Stop at this relative gap between objective and bound.", 1e-4, _STOPPING)
     absolute_gap: float = option("--absolute-gap", ranges.ABSOLUTE_GAP, "Stop at this absolute gap.", 0.0, _STOPPING)
     target: float | None = option(

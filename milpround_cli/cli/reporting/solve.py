@@ -49,6 +49,7 @@ COLUMNS: Columns = {
     "gap": lambda report: _best(report)[1],
     "proof": lambda report: "highs (not certified)" if report["proof"] == "highs" else report["proof"],
     "found by": lambda report: report["found_by"],
+    "solutions": lambda report: len(report.get("solutions", ())) or None,
     "fixed": lambda report: report.get("fixed_columns") or None,
     "baseline": lambda report: _baseline(report),
 }
@@ -86,11 +87,21 @@ def details(report: Report, is_verbose: bool = False) -> tuple[Facts, list[str]]
         _stages(report) if is_verbose else "",
         table(("kind", "name", "nearest point is off by"), misses[:_VIOLATIONS_SHOWN]),
         sentence(_with_fixings(report, _certainty(report))),
+        *_beyond_the_point(report),
         _next_steps(report),
     ]
 
 
 verbose_details = partial(details, is_verbose=True)
+
+
+def _beyond_the_point(report: Report) -> list[str]:
+    if not any(map(report.get, ("ray", "solutions", "duals"))):
+        return []
+    from milpround_cli.cli.reporting.beyond import price_blocks, solution_blocks
+    from milpround_cli.cli.reporting.ray import ray_story
+
+    return [*ray_story(report), *solution_blocks(report), *price_blocks(report)]
 
 
 def _best(report: Report) -> tuple[str | None, str | None]:
@@ -151,6 +162,10 @@ def _stages(report: Report) -> str:
 def headline(report: Report) -> str | None:
     if nearest := _nearest(report):
         return f"the nearest point {_miss(nearest)}"
+    if report.get("ray") and not report.get("fixed_columns"):
+        from milpround_cli.cli.reporting.ray import ray_headline
+
+        return ray_headline(report)
     proof, rows = PROOFS.get(report["proof"]), _proof_rows(report)
     if proof and report.get("fixed_columns"):
         proof = f"with {counted(report['fixed_columns'], 'column')} fixed, {proof}"

@@ -33,7 +33,7 @@ def deadline_from(start: float, arguments: ModelArguments) -> Deadline:
     if arguments.time_limit is not None:
         return Deadline(start, min(start + arguments.time_limit, arguments.batch_end), signals.interrupt)
     # A search fills the time that it is given, so the first model would take all of the batch's.
-    interrupt = signals.interrupt if arguments.batch_end == math.inf else signals.Alarm(arguments.batch_end)
+    interrupt = signals.interrupt if arguments.batch_end == math.inf else signals.alarm(arguments.batch_end)
     return Deadline(start, math.inf, interrupt)
 
 

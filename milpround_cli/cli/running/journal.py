@@ -77,8 +77,11 @@ class Journal:
 def _with_all_digits(report: Report, line: bytes) -> Report:
     """A point may have passed only with more digits than floats hold."""
     if isinstance(report.get("solution"), dict):
-        values = json.loads(line, parse_float=str)["solution"].items()
-        report["solution"] = Encoded("{" + ", ".join(f"{json.dumps(name)}: {value}" for name, value in values) + "}")
+        texts = json.loads(line, parse_float=str)
+        others = zip(report.get("solutions", ()), texts.get("solutions", ()), strict=True)
+        for holder, text in ((report, texts), *others):
+            values = (f"{json.dumps(name)}: {value}" for name, value in text["solution"].items())
+            holder["solution"] = Encoded("{" + ", ".join(values) + "}")
     return report
 
 

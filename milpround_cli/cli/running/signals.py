@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
 
+from milpround_cli.core.deadline import Trigger
 from milpround_cli.core.output import remove_drafts
 from milpround_cli.formats.reports import UNDECIDED
 
@@ -24,17 +25,9 @@ _is_worker = False
 _most_items = 0
 
 
-class Alarm(threading.Event):
+def alarm(end: float) -> threading.Event:
     """An interrupt that a signal sets, and the clock too."""
-
-    def __init__(self, end: float) -> None:
-        super().__init__()
-        self._end = end
-
-    def is_set(self) -> bool:
-        if not super().is_set() and (interrupt.is_set() or time.monotonic() >= self._end):
-            self.set()
-        return super().is_set()
+    return Trigger(lambda: interrupt.is_set() or time.monotonic() >= end)
 
 
 def listen(is_worker: bool = False) -> None:
