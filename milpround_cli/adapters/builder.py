@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from milpround_cli.adapters.prices import with_free_rows
 from milpround_cli.core.model import Model
+from milpround_cli.core.sparse import Floats
 from milpround_cli.formats.models.arrays import model_from_arrays
 
 
@@ -72,6 +74,10 @@ class ModelBuilder:
             column_names=_if_usable(column_names),
             **keywords,
         )
+
+    def row_prices(self, prices: Floats) -> list[float]:
+        """One for each row that was added, from those of the model's rows."""
+        return with_free_rows(prices, *_ends(self._sides)).tolist()
 
 
 def _ends(intervals: Sequence[tuple[float | None, float | None]]) -> tuple[list[float], list[float]]:

@@ -2,19 +2,26 @@
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from cvxpy import settings
+from cvxpy import Problem, settings
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
-from cvxpy.reductions.solvers.utilities import stack_vals
+from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values, stack_vals
 
+from milpround_cli.adapters.cvxpy_names import names
+from milpround_cli.adapters.prices import kept_rows, with_free_rows, with_prices_of_an_lp
 from milpround_cli.adapters.solving import console, has_solution, keywords_from, solve_and_log, summary, unknown_options
+from milpround_cli.api import explain_model
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.results import SolveResult
+from milpround_cli.core.sparse import Floats
+from milpround_cli.explain.results import ExplainResult
 from milpround_cli.formats.models.arrays import model_from_arrays
 
 _STATUSES = {
@@ -31,6 +38,7 @@ _START = "milpround_start"
 class _Answer(NamedTuple):
     result: SolveResult
     seconds: float
+    sides: tuple[Floats, Floats]
 
 
 class MILPROUND(ConicSolver):
@@ -82,10 +90,11 @@ class MILPROUND(ConicSolver):
         if warm_start and not np.isnan(start).all():
             keywords.setdefault("start", start)
         began = time.monotonic()
-        result = solve_and_log(_model(data), keywords, console(verbose))
+        model = _model(data)
+        result = solve_and_log(model, with_prices_of_an_lp(model, keywords), console(verbose))
         if has_solution(result):
             cache[self.name()] = result.point
-        return _Answer(result, time.monotonic() - began)
+        return _Answer(result, time.monotonic() - began, _sides(data))
 
     def invert(self, answer: _Answer, inverse_data: Any) -> Solution:
         result = answer.result
@@ -96,13 +105,40 @@ class MILPROUND(ConicSolver):
         attributes = {settings.SOLVE_TIME: answer.seconds, settings.EXTRA_STATS: result}
         if not has_solution(result):
             return failure_solution(status, attributes)
-        return Solution(status, result.objective, {inverse_data[self.VAR_ID]: result.point}, None, attributes)
+        duals = None
+        if result.duals is not None:
+            # CVXPY's are the multipliers of the Lagrangian c·x + y·(Ax - b).
+            multipliers = 0.0 - with_free_rows(result.duals.rows, *answer.sides)
+            duals = get_dual_values(multipliers, extract_dual_value, _constraints(inverse_data))
+        return Solution(status, result.objective, {inverse_data[self.VAR_ID]: result.point}, duals, attributes)
+
+
+def explain(problem: Any, **keywords: Any) -> ExplainResult:
+    """`explain_model` on a `Problem`. A constraint's rows have its label, or else its position: `constraint2[0,1]`."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"expected a CVXPY Problem, but got a {type(problem).__name__}")
+    if not problem.variables():
+        raise InputError("the problem has no variables")
+    data, _, inverse_data = problem.get_problem_data(MILPROUND())
+    reduced = data[settings.PARAM_PROB]
+    variables = sorted(reduced.variables, key=lambda variable: reduced.var_id_to_col[variable.id])
+    row_names, column_names = names(problem, _constraints(inverse_data[-1]), variables)
+    kept = list(compress(row_names, kept_rows(*_sides(data))))
+    return explain_model(replace(_model(data), row_names=kept, column_names=column_names), **keywords)
+
+
+def _constraints(inverse_data: Any) -> list[Any]:
+    return [*inverse_data[ConicSolver.EQ_CONSTR], *inverse_data[ConicSolver.NEQ_CONSTR]]
+
+
+def _sides(data: Mapping[str, Any]) -> tuple[Floats, Floats]:
+    """CVXPY minimises c·x subject to Ax ≤ b, where the first rows hold with equality."""
+    right = data[settings.B]
+    return np.where(np.arange(len(right)) < data[ConicSolver.DIMS].zero, right, -np.inf), right
 
 
 def _model(data: Mapping[str, Any]) -> Model:
-    """CVXPY minimises c·x subject to Ax ≤ b, where the first rows hold with equality."""
-    cost, right = data[settings.C], data[settings.B]
-    is_equality = np.arange(len(right)) < data[ConicSolver.DIMS].zero
+    cost = data[settings.C]
     lower, upper = (
         np.full(len(cost), missing) if data[key] is None else np.array(data[key], dtype=float)
         for key, missing in ((settings.LOWER_BOUNDS, -np.inf), (settings.UPPER_BOUNDS, np.inf))
@@ -114,8 +150,7 @@ def _model(data: Mapping[str, Any]) -> Model:
     return model_from_arrays(
         cost,
         data[settings.A],
-        np.where(is_equality, right, -np.inf),
-        right,
+        *_sides(data),
         lower=lower,
         upper=upper,
         integer=integer,

@@ -4,17 +4,21 @@ import copy
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import repeat
 from operator import attrgetter
 from typing import Any
 
 import pulp
 
 from milpround_cli.adapters.builder import ModelBuilder
+from milpround_cli.adapters.prices import with_prices_of_an_lp
 from milpround_cli.adapters.solving import best_bound, console, has_solution, keywords_from, solve_and_log
+from milpround_cli.api import explain_model
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.results import SolveResult
 from milpround_cli.core.scalars import plain, with_plain_arguments
+from milpround_cli.explain.results import ExplainResult
 
 # PuLP 4 keeps the model in Rust, and answers a solve with statistics instead of a status.
 _IS_PULP_4 = hasattr(pulp, "LpSolveStats")
@@ -63,14 +67,15 @@ class MILPROUND(pulp.LpSolver):
         is_warm, log_file = options.pop("warmStart", False), options.pop("logPath", None)
         keywords = keywords_from(options)
         try:
-            model, variables = _model(lp, self.mip)
+            model, builder = _model(lp, self.mip)
+            variables, keywords = builder.variables, with_prices_of_an_lp(model, keywords)
             if is_warm and any(variable.varValue is not None for variable in variables):
                 keywords["start"] = [variable.varValue for variable in variables]
             self.result = result = solve_and_log(model, keywords, console(self.msg), log_file)
         except InputError as error:
             raise pulp.PulpSolverError(f"milpround: {error}") from error
         lp.solverModel = model
-        _assign(lp, variables, result)
+        _assign(lp, builder, result)
         if _IS_PULP_4:
             return self.buildStats(
                 lp, _reason(result), has_solution(result), start=start, best_bound=best_bound(result)
@@ -81,6 +86,13 @@ class MILPROUND(pulp.LpSolver):
 
 # Only PuLP 4 has a public way to add a solver to `getSolver` and `getSolverFromJson`, which look in this list.
 getattr(pulp.apis, "_all_solvers", []).append(MILPROUND)
+
+
+def explain(problem: Any, **keywords: Any) -> ExplainResult:
+    """`explain_model` on an `LpProblem`, with the names of its constraints and variables."""
+    if not isinstance(problem, pulp.LpProblem):
+        raise InputError(f"expected an LpProblem, but got a {type(problem).__name__}")
+    return explain_model(_model(problem, is_mip=True)[0], **keywords)
 
 
 def _statuses(result: SolveResult) -> tuple[int, int]:
@@ -132,12 +144,13 @@ def _sets(lp: Any) -> list[tuple[int, Any]]:
     return [(kind, [(variables[number], weight) for number, weight in members]) for kind, _, members in sets]
 
 
-def _model(lp: Any, is_mip: bool) -> tuple[Model, list[Any]]:
+def _model(lp: Any, is_mip: bool) -> tuple[Model, ModelBuilder]:
     # PuLP 4 makes a new object at each access to a variable, so only its number tells which one it is.
     builder, constraints = ModelBuilder(attrgetter("id") if _IS_PULP_4 else id), _constraints(lp)
     for variable in lp.variables():
         builder.column(variable)
-    builder.set_cost(lp.objective.items())
+    if lp.objective is not None:
+        builder.set_cost(lp.objective.items())
     for constraint in constraints:
         builder.add_row(constraint.items(), constraint.getLb(), constraint.getUb())
     if is_mip:
@@ -151,21 +164,23 @@ def _model(lp: Any, is_mip: bool) -> tuple[Model, list[Any]]:
         [variable.name for variable in variables],
         name=lp.name,
         maximize=lp.sense == pulp.LpMaximize,
-        constant=lp.objective.constant,
+        constant=0.0 if lp.objective is None else lp.objective.constant,
     )
-    return model, variables
+    return model, builder
 
 
-def _assign(lp: Any, variables: list[Any], result: SolveResult) -> None:
+def _assign(lp: Any, builder: ModelBuilder, result: SolveResult) -> None:
     """With no solution all values become None, so that those of an earlier solve cannot pass for an answer."""
-    point = result.point if has_solution(result) else None
-    for variable, value in zip(variables, [None] * len(variables) if point is None else point.tolist(), strict=True):
+    point, duals = (result.point, result.duals) if has_solution(result) else (None, None)
+    values = repeat(None) if point is None else point.tolist()
+    costs, prices = (repeat(None),) * 2 if duals is None else (duals.columns.tolist(), builder.row_prices(duals.rows))
+    for variable, value, cost in zip(builder.variables, values, costs, strict=False):
         _set(variable, "varValue", value)
-        _set(variable, "dj", None)
-    for constraint in _constraints(lp):
+        _set(variable, "dj", cost)
+    for constraint, price in zip(_constraints(lp), prices, strict=False):
         # The right-hand side less the activity, as with CBC, Gurobi and CPLEX.
         _set(constraint, "slack", None if point is None else 0.0 - _value(constraint))
-        _set(constraint, "pi", None)
+        _set(constraint, "pi", price)
 
 
 def _value(constraint: Any) -> float:

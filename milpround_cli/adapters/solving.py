@@ -95,6 +95,8 @@ def solve_and_log(
         def log(line: str) -> None:
             for stream in streams:
                 print(f"{line}\n", end="", file=stream, flush=True)  # in one piece, for a logger
+            if "log" in keywords:
+                keywords["log"](line)
 
         matrix = model.matrix
         log(

@@ -146,11 +146,11 @@ def test_tee_and_logfile(capsys, tmp_path):
         assert "status optimal, objective 19" in log
 
 
-def test_duals_get_a_warning(caplog):
+def test_an_unknown_suffix_gets_a_warning(caplog):
     block = small()
-    block.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    block.basis = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     solve(block)
-    assert "no values for these suffixes: dual" in caplog.text
+    assert "no values for these suffixes: basis" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -145,11 +145,11 @@ def test_tee_takes_a_truth_value_or_streams(capsys):
     assert "status optimal" in results.solver_log == stream.getvalue() == capsys.readouterr().out
 
 
-def test_old_duals_are_cleared_with_a_warning(caplog):
-    (block := small()).dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    block.dual[block.most] = 1.5
+def test_old_values_of_an_unknown_suffix_are_cleared_with_a_warning(caplog):
+    (block := small()).basis = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    block.basis[block.most] = 1.5
     solve(block)
-    assert len(block.dual) == 0 and "no values for these suffixes: dual" in caplog.text
+    assert len(block.basis) == 0 and "no values for these suffixes: basis" in caplog.text
 
 
 @pytest.mark.parametrize("kind", [InputError, errors.IncompatibleModelError])

@@ -14,7 +14,7 @@ from pyomo.core.kernel.block import IBlock
 from pyomo.opt import OptSolver, Solution, SolutionStatus, SolverResults, SolverStatus
 from pyomo.opt import TerminationCondition as Termination
 
-from milpround_cli.adapters.pyomo.shared import LIMITS, VERSION_NUMBERS, with_message
+from milpround_cli.adapters.pyomo.shared import LIMITS, PRICES, VERSION_NUMBERS, with_message
 from milpround_cli.adapters.pyomo.translation import active, start_from, translated, warn_of_suffixes
 from milpround_cli.adapters.solving import best_bound, console, has_solution, keywords_from, solve_and_log, summary
 from milpround_cli.core.errors import InputError
@@ -42,6 +42,7 @@ _FILE_KEYWORDS = (
 )
 # Of the newer interface. They may be given to the solver, set in its `config`, or given to `solve`.
 _SETTINGS = (*LIMITS, "raise_exception_on_nonoptimal_result", "warmstart_discrete_vars")
+_PRICE_SUFFIXES = (*PRICES, ".*")  # the last is Pyomo's way to ask for all that a solver has
 _OBJECTIVE = "__default_objective__"  # its label in the results of Pyomo's own solvers
 
 
@@ -69,18 +70,20 @@ class MILPROUND(OptSolver):
     def _presolve(self, block: Any, **keywords: Any) -> None:
         self._block = block
         self._is_warm = keywords.pop("warmstart", False)
-        is_named = keywords.pop("symbolic_solver_labels", False)
+        self._is_named = keywords.pop("symbolic_solver_labels", False)
         given = {name: keywords.pop(name) for name in _SETTINGS if name in keywords}
         self._settings = {name: self.config.get(name) for name in _SETTINGS} | given
         super()._presolve(**{name: value for name, value in keywords.items() if name not in _FILE_KEYWORDS})
-        warn_of_suffixes(self._suffixes)
         self._keywords = keywords_from(
             {name: self.config.get(name) for name in LIMITS},
             self.config.solver_options,
             self.options,
             {"timelimit": self._timelimit} | {name: given.get(name) for name in LIMITS},
         )
-        self.model, self._variables = translated(block, is_named, self._keywords)
+        if any(name in _PRICE_SUFFIXES for name in self._suffixes):
+            self._keywords.setdefault("duals", True)
+        self._translation = translated(block, self._is_named, self._keywords)
+        self.model, self._variables = self._translation.model, self._translation.variables
 
     def _apply_solver(self) -> Bunch:
         assert self.model is not None
@@ -104,6 +107,7 @@ class MILPROUND(OptSolver):
             for objective in active(self._block, Objective):
                 solution.objective[_OBJECTIVE] = {"Value": self.result.objective}
                 symbols.addSymbol(objective, _OBJECTIVE)
+            self._add_prices(solution, symbols)
         self._smap_id = id(symbols)
         if isinstance(self._block, IBlock):
             setattr(self._block, "._symbol_maps", {self._smap_id: symbols})
@@ -112,6 +116,19 @@ class MILPROUND(OptSolver):
                 self._block.solutions = ModelSolutions(self._block)
             self._block.solutions.add_symbol_map(symbols)
         return results
+
+    def _add_prices(self, solution: Solution, symbols: SymbolMap) -> None:
+        assert self.model is not None and self.result is not None
+        duals = self.result.duals
+        warn_of_suffixes([name for name in self._suffixes if duals is None or name not in _PRICE_SUFFIXES])
+        if duals is None:
+            return
+        for name, cost in zip(self.model.column_names, duals.columns.tolist(), strict=True):
+            solution.variable[name]["Rc"] = cost
+        for number, (constraint, price) in enumerate(self._translation.duals(duals.rows)):
+            name = constraint.name if self._is_named else f"r{number}"
+            solution.constraint[name] = {"Dual": price}
+            symbols.addSymbol(constraint, name)
 
 
 def _with_options(keywords: Mapping[str, Any]) -> dict[str, Any]:

@@ -19,8 +19,9 @@ from pyomo.contrib.solver.common.results import TerminationCondition as Terminat
 from pyomo.core import Objective, Suffix
 from pyomo.core.staleflag import StaleFlagManager
 
-from milpround_cli.adapters.pyomo.shared import LIMITS, VERSION_NUMBERS, with_message
-from milpround_cli.adapters.pyomo.translation import active, start_from, translated, warn_of_suffixes
+from milpround_cli.adapters.prices import with_prices_of_an_lp
+from milpround_cli.adapters.pyomo.shared import LIMITS, PRICES, VERSION_NUMBERS, with_message
+from milpround_cli.adapters.pyomo.translation import Translation, active, start_from, translated, warn_of_suffixes
 from milpround_cli.adapters.solving import best_bound, has_solution, keywords_from, solve_and_log
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
@@ -41,6 +42,9 @@ _STOPS = {
     "iterations": Termination.iterationLimit,
 }
 _SOLUTIONS = {"optimal": SolutionStatus.optimal, "feasible": SolutionStatus.feasible}
+_NO_PRICES = (
+    "milpround has no {}: they need a solution, and with integers also a suffix or solver_options={{'duals': True}}"
+)
 # Pyomo 6.10.1 renamed it, and its `get_primals` to `get_vars`.
 _LoaderBase: Any = getattr(solution_loader, "SolutionLoader", None) or solution_loader.SolutionLoaderBase
 
@@ -57,9 +61,11 @@ class _Config(PersistentBranchAndBoundConfig):
 class _Loader(_LoaderBase):
     """It holds its own values, so it outlasts later solves."""
 
-    def __init__(self, block: Any, variables: list[Any], result: SolveResult) -> None:
-        self._pyomo_model, self._variables = block, variables
-        self._point = result.point if has_solution(result) else None
+    def __init__(self, block: Any, translation: Translation, result: SolveResult) -> None:
+        self._pyomo_model, self._variables = block, translation.variables
+        self._point, duals = (result.point, result.duals) if has_solution(result) else (None, None)
+        self._duals = None if duals is None else dict(translation.duals(duals.rows))
+        self._reduced_costs = None if duals is None else duals.columns
 
     def get_number_of_solutions(self) -> int:
         return int(self._point is not None)
@@ -80,16 +86,28 @@ class _Loader(_LoaderBase):
     get_primals = get_vars
 
     def get_duals(self, cons_to_load: Sequence[Any] | None = None) -> Any:
-        raise with_message(util.NoDualsError, "milpround gives no dual values")
+        if self._duals is None:
+            raise with_message(util.NoDualsError, _NO_PRICES.format("dual values"))
+        wanted = self._duals if cons_to_load is None else cons_to_load
+        return {constraint: self._duals[constraint] for constraint in wanted}
 
     def get_reduced_costs(self, vars_to_load: Sequence[Any] | None = None) -> Any:
-        raise with_message(util.NoReducedCostsError, "milpround gives no reduced costs")
+        if self._reduced_costs is None:
+            raise with_message(util.NoReducedCostsError, _NO_PRICES.format("reduced costs"))
+        costs = ComponentMap(zip(self._variables, self._reduced_costs.tolist(), strict=True))
+        if vars_to_load is None:
+            return costs
+        return ComponentMap((variable, costs[variable]) for variable in vars_to_load if variable in costs)
 
     def load_import_suffixes(self) -> None:
-        suffixes = [each for each in self._pyomo_model.component_objects(Suffix, active=True) if each.import_enabled()]
-        for suffix in suffixes:
+        left_empty = []
+        for suffix in _import_suffixes(self._pyomo_model):
             suffix.clear()  # another solver's values must not pass for ours
-        warn_of_suffixes([suffix.name for suffix in suffixes])
+            if self._duals is not None and _is_for_prices(suffix, self._pyomo_model):
+                suffix.update(self.get_duals() if suffix.local_name == "dual" else self.get_reduced_costs())
+            else:
+                left_empty.append(suffix.name)
+        warn_of_suffixes(left_empty)
 
 
 class Milpround(SolverBase):
@@ -119,16 +137,20 @@ class Milpround(SolverBase):
 
         with _timed(timer, "set_instance"):
             try:
-                self.model, variables = translated(model, config.symbolic_solver_labels, keywords)
+                translation = translated(model, config.symbolic_solver_labels, keywords)
             except InputError as error:
                 raise _RefusedModelError(error.cause) from None
+        self.model = translation.model
+        if any(_is_for_prices(suffix, model) for suffix in _import_suffixes(model)):
+            keywords.setdefault("duals", True)
+        keywords = with_prices_of_an_lp(self.model, keywords)
         if config.warmstart_discrete_vars:
-            keywords |= start_from(variables, only_integers=True)
+            keywords |= start_from(translation.variables, only_integers=True)
         log = io.StringIO()
         with _timed(timer, "optimize"):
             self.result = result = solve_and_log(self.model, keywords, [log, *config.tee])
 
-        results.solver_log, results.solution_loader = log.getvalue(), _Loader(model, variables, result)
+        results.solver_log, results.solution_loader = log.getvalue(), _Loader(model, translation, result)
         results.termination_condition = _PROVEN.get(result.status) or _STOPS.get(result.stopped_by, Termination.unknown)
         results.solution_status = _SOLUTIONS.get(result.status, SolutionStatus.noSolution)
         if active(model, Objective):
@@ -144,6 +166,14 @@ class Milpround(SolverBase):
             results.solution_loader.load_import_suffixes()
         results.timing_info.wall_time = time.monotonic() - start
         return results
+
+
+def _import_suffixes(block: Any) -> list[Any]:
+    return [suffix for suffix in block.component_objects(Suffix, active=True) if suffix.import_enabled()]
+
+
+def _is_for_prices(suffix: Any, block: Any) -> bool:
+    return suffix.local_name in PRICES and suffix.parent_block() is block
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyomo.core import (
     Block,
@@ -29,6 +29,7 @@ from milpround_cli.adapters.builder import ModelBuilder
 from milpround_cli.adapters.solving import tolerance_in
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
+from milpround_cli.core.sparse import Floats
 
 # What Pyomo's own LP writer accepts. Anything else, such as a Disjunction, must be transformed first.
 _COMPONENTS = {Block, Constraint, Expression, ExternalFunction, Param, Port, RangeSet, Set, Var}
@@ -37,8 +38,19 @@ _TARGETS = {Objective, SOSConstraint, Suffix}
 _logger = logging.getLogger("pyomo.solvers")
 
 
-def translated(block: Any, is_named: bool, keywords: Mapping[str, Any]) -> tuple[Model, list[Any]]:
-    """The model and its columns' variables, for a solve with these keywords.
+class Translation(NamedTuple):
+    model: Model
+    variables: list[Any]  # of the columns
+    constraints: list[Any]
+    builder: ModelBuilder
+
+    def duals(self, prices: Floats) -> Iterator[tuple[Any, float]]:
+        """Each constraint with its price, from those of the model's rows."""
+        return zip(self.constraints, self.builder.row_prices(prices), strict=True)
+
+
+def translated(block: Any, is_named: bool, keywords: Mapping[str, Any]) -> Translation:
+    """For a solve with these keywords.
 
     Fixed variables count as constants, and variables that no active component uses are left out.
     """
@@ -77,7 +89,7 @@ def translated(block: Any, is_named: bool, keywords: Mapping[str, Any]) -> tuple
         maximize=bool(objectives) and objectives[0].sense == maximize,
         constant=constant,
     )
-    return model, variables
+    return Translation(model, variables, constraints, builder)
 
 
 def active(block: Any, kind: Any) -> list[Any]:
