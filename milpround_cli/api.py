@@ -25,7 +25,7 @@ from milpround_cli.core.output import Destination, is_same_file
 from milpround_cli.core.results import NewSolution, SolveResult
 from milpround_cli.core.scalars import with_plain_arguments
 from milpround_cli.diff.results import DiffResult
-from milpround_cli.explain.results import ExplainOptions, ExplainResult
+from milpround_cli.explain.results import ExplainOptions, ExplainResult, ExplainStop
 from milpround_cli.formats.models import reader as models
 from milpround_cli.formats.solutions.files import (
     NoPoint,
@@ -41,7 +41,7 @@ from milpround_cli.lint.results import LintResult
 from milpround_cli.lp.own_thread import on_own_thread
 from milpround_cli.rounding.granularity import check
 from milpround_cli.rounding.results import CheckResult
-from milpround_cli.solve.call import SolveCall
+from milpround_cli.solve.call import SolveCall, too_soon
 from milpround_cli.verify import Verdict, verify
 from milpround_cli.verify.certificate import CertificateVerdict, check_certificate
 
@@ -49,7 +49,7 @@ FilePath: TypeAlias = str | os.PathLike[str]
 Point: TypeAlias = FilePath | Mapping[str, float] | ArrayLike
 LogTarget: TypeAlias = bool | Callable[[str], object]
 
-_LATE = "the time limit passed before there was a result"
+_LATE = too_soon("time_limit")
 _NEVER_NONE = (
     *("method", "gap", "seed", "comm_rate", "comp_rate", "absolute_gap", "blocks"),
     *("relative_tolerance", "max_listed"),
@@ -192,18 +192,29 @@ def explain_model(
     seed: int = 0,
     threads: int | None = None,
     log: LogTarget = False,
+    all: bool = False,
+    relax: str | Iterable[str] | Mapping[str, float] = (),
+    spread: bool = False,
+    repaired: FilePath | None = None,
+    stop: threading.Event | None = None,
 ) -> ExplainResult:
     """Find a small set of constraints that leave no point, and with `repair` how to mend them, as `milpround explain`.
 
-    `keep` holds the names or patterns of the rows and columns that a repair may not change.
+    `keep` holds the names or patterns of the rows and columns that a repair may not change. With `relax`, it may
+    change only those: "PATTERN", "PATTERN=WEIGHT", or weights by pattern. `repaired` is a file for the changed model.
+    `stop` and Ctrl-C work as in `solve_model`.
     """
     from milpround_cli.explain.stages import Explanation
+    from milpround_cli.formats.models.writer import write_model
 
     _require_valid(time_limit=time_limit, seed=seed, threads=threads)
     patterns = _patterns(keep, "keep")
-    if patterns and not repair:
-        raise InputError("keep says what a repair may not change, so it needs repair=True")
+    weights = _weights(relax)
+    for name, given in (("keep", patterns), ("relax", weights), ("spread", spread), ("repaired", repaired)):
+        if given and not repair:
+            raise InputError(f"{name} {ranges.REPAIR_OPTIONS[name]}, so it needs repair=True")
     proof_file = _certificate_file(certificate, model)
+    model_file = None if repaired is None else _output_file(repaired, "the repaired model", model)
     options = ExplainOptions(
         tolerance=ranges.TOLERANCE.read(str(tolerance), "tolerance"),
         repair=repair,
@@ -212,16 +223,27 @@ def explain_model(
         certificate=bool(certificate),
         seed=seed,
         threads=threads or share_of_cores(),
+        all=all,
+        relax=weights,
+        spread=spread,
     )
-    result = ExplainResult("undecided", "time_limit", warnings=(_LATE,))
-    with _deadline(time_limit) as deadline, _logging(log, deadline) as lines:
-        loaded, say = _model(model, deadline), lines.line if lines else lambda _: None
-        result = on_own_thread(lambda: Explanation(loaded, options, deadline, say).run(), deadline)
+    runs: list[Explanation] = []
+
+    def so_far(cause: ExplainStop = "interrupt") -> ExplainResult:
+        return runs[0].result() if runs else ExplainResult("undecided", cause, warnings=(too_soon(cause),))
+
+    with _deadline(time_limit, stop, so_far) as deadline, _logging(log, deadline) as lines:
+        loaded = _model(model, deadline)
+        runs.append(Explanation(loaded, options, deadline, lines.line if lines else lambda _: None))
+        result = on_own_thread(runs[0].run, deadline)
         if lines is not None:
             lines.close(result.status, None)
-    if proof_file is not None and result.certificate is not None:
-        proof_file.write(result.certificate.encode())
-    return result
+        if proof_file is not None and result.certificate is not None:
+            proof_file.write(result.certificate.encode())
+        if model_file is not None and (mended := result.with_a_point(loaded)) is not None:
+            write_model(mended, model_file)
+        return result
+    return so_far(deadline.cause())
 
 
 @with_plain_arguments
@@ -296,14 +318,27 @@ def _patterns(given: str | Iterable[str], name: str, wanted: str = "a name or a 
     return patterns
 
 
+def _weights(relax: str | Iterable[str] | Mapping[str, float]) -> tuple[tuple[str, float], ...]:
+    patterns = _patterns(relax, "relax")
+    if isinstance(relax, Mapping):
+        return tuple((one, ranges.WEIGHT.read(str(relax[one]), "a weight of relax")) for one in patterns)
+    return tuple(ranges.weighted_pattern(ranges.RELAX.read(text, "relax")) for text in patterns)
+
+
 def _certificate_file(certificate: bool | FilePath | None, model: Model | FilePath) -> Destination | None:
     if certificate is None or isinstance(certificate, bool):
         return None
     if not isinstance(certificate, str | os.PathLike) or not certificate:
         raise InputError("certificate must be True, False or a path")
-    if not isinstance(model, Model) and is_same_file(os.fspath(certificate), os.fspath(model)):
-        raise InputError("this is the model, so it cannot be the certificate too", os.fspath(certificate))
-    file = Destination(certificate)
+    return _output_file(certificate, "the certificate", model)
+
+
+def _output_file(path: FilePath, content: str, model: Model | FilePath) -> Destination:
+    if not isinstance(path, str | os.PathLike) or not path:
+        raise InputError(f"{content} needs a path")
+    if not isinstance(model, Model) and is_same_file(os.fspath(path), os.fspath(model)):
+        raise InputError(f"this is the model, so it cannot be {content} too", os.fspath(path))
+    file = Destination(path)
     file.require_writable()
     return file
 

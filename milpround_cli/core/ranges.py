@@ -89,6 +89,16 @@ def _share(text: str) -> float:
     return float(text[:-1]) / 100 if text.endswith("%") else float(text)
 
 
+def weighted_pattern(text: str) -> tuple[str, float]:
+    """PATTERN or PATTERN=WEIGHT. An = within brackets, or before a wildcard, belongs to the name."""
+    pattern, sign, weight = text.rpartition("=")
+    if not sign or set(weight) & set(")]}*?"):
+        pattern, weight = text, "1"
+    if not pattern:
+        raise ValueError(text)
+    return pattern, WEIGHT.convert(weight)
+
+
 def _blocks(text: str) -> str:
     """The file is read late, or never, so a mistyped path must show now."""
     if text not in ("auto", "runs") and (not os.path.exists(text) or os.path.isdir(text)):
@@ -116,11 +126,25 @@ METHOD = choice("auto", "guaranteed", "paper")
 COMM_RATE = COMP_RATE = RATE = number("P", "above 0 and at most 1", lambda rate: 0 < rate <= 1)
 PATTERN = restricted("PATTERN", "a name or a pattern", str, bool)
 RELATIVE_TOLERANCE = number("T", "of at least 0 and below 1", lambda share: 0 <= share < 1)
+# What each option that needs a repair is for.
+REPAIR_OPTIONS = {
+    "keep": "says what a repair may not change",
+    "relax": "says what a repair may change",
+    "spread": "chooses among repairs",
+    "repaired": "names the file for a repaired model",
+}
+RELAX = restricted(
+    "PATTERN[=WEIGHT]",
+    "a name or a pattern, with a weight from 1e-9 to 1e9 after any =",
+    str,
+    lambda text: bool(weighted_pattern(text)),
+)
 SEED = whole(0, 2**63 - 1)
 SOLUTIONS = whole(1, 100_000)
 TARGET = number("OBJECTIVE")
 THREADS = whole(1, 4096)
 TIME_LIMIT = positive("SECONDS")
 TOLERANCE = Kind("T", "a number of at least 0 and at most 1e30", _tolerance)
+WEIGHT = number("WEIGHT", "from 1e-9 to 1e9", lambda weight: 1e-9 <= weight <= 1e9)
 WORSE_BY = restricted("SHARE", "a share of at least 0, such as 0.02 or 2%", _share, lambda share: 0 <= share < math.inf)
 XI = number("X", "of at least 0 and below 1", lambda xi: 0 <= xi < 1)

@@ -4,12 +4,15 @@ A limit is a side of a row or a bound of a column. The lower ones of all rows an
 """
 
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from milpround_cli.core.model import Decimals, Model
 from milpround_cli.core.sparse import Compressed, Floats, Indices, Mask, Matrix
+from milpround_cli.explain.names import stem
+from milpround_cli.explain.relaxation import summed_row
 from milpround_cli.explain.system import System
 from milpround_cli.formats.text._names import numbered
 from milpround_cli.formats.text.names import Names
@@ -19,13 +22,15 @@ _DOMAIN_CHARGE = 2.0
 
 
 class Limits:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, weights: Floats | None = None) -> None:
+        """A change of a limit costs its weight times the usual."""
         model = system.model
         self.system = system
         self.half = system.row_count + len(system.columns)
         self.values = np.concatenate([model.row_lower, model.lower, model.row_upper, model.upper])
         self.is_finite = np.isfinite(self.values)
         self.signs = np.repeat([-1.0, 1.0], self.half)
+        self.weights = np.ones(2 * self.half) if weights is None else weights
 
     def of(self, rows: Floats | Mask, columns: Floats | Mask) -> Floats:
         """By limit, from values by row and by column."""
@@ -36,12 +41,24 @@ class Limits:
         parts = np.split(values, [count, self.half, self.half + count])
         return dict(zip(("row_lower", "lower", "row_upper", "upper"), parts, strict=True))
 
-    def places_of(self, part: "Limits") -> Indices:
+    def places_of(self, part: System) -> Indices:
         """Where the limits of a part of the system stand among these."""
-        whole, system = self.system, part.system
-        rows = np.searchsorted(whole.constraints, system.constraints[: system.row_count])
-        lower = np.concatenate([rows, whole.row_count + whole.places_of(system)])
+        rows = np.searchsorted(self.system.constraints, part.constraints[: part.row_count])
+        lower = np.concatenate([rows, self.system.row_count + self.system.places_of(part)])
         return np.concatenate([lower, self.half + lower])
+
+    def of_part(self, part: System) -> "Limits":
+        return Limits(part, self.weights[self.places_of(part)])
+
+    def family(self, limit: int) -> tuple[bool, bool, str]:
+        """It is the same for the same side of rows, or of columns, whose names differ only in their indices."""
+        place, model, row_count = limit % self.half, self.system.model, self.system.row_count
+        name = model.row_names[place] if place < row_count else model.column_names[place - row_count]
+        return limit == place, place < row_count, stem(name)
+
+    def pulls(self, multipliers: Floats) -> Floats:
+        """The weight of each limit in a sum of the rows."""
+        return np.maximum(self.signs * self.of(multipliers, -summed_row(self.system, multipliers)), 0.0)
 
     @cached_property
     def scales(self) -> Floats:
@@ -75,7 +92,7 @@ class Limits:
 
     def price(self, sizes: Floats) -> float:
         """Each change has a charge, so few beat many. Its size counts less and less, so one large beats many large."""
-        return float(self.charges @ (sizes > 0) + np.log1p(sizes).sum())
+        return float(self.weights @ (self.charges * (sizes > 0) + np.log1p(sizes)))
 
     def freed(self, is_free: Mask) -> System:
         """Without these limits, and without the rows that then have none. All columns stay."""
@@ -92,12 +109,17 @@ class Elastic:
         self._limits = limits
         self.moving = np.flatnonzero(may_move & limits.is_finite)
         self.column_count = len(limits.system.columns)
+        self.rates = (limits.weights / limits.scales)[self.moving]  # the weighted size of a move by 1
 
     def costs(self, sizes: Floats | None = None) -> Floats:
         """By the size of each move; with the `sizes` of an earlier point, so that its small moves tend to vanish."""
-        weights = self._limits.charges[self.moving] / self._limits.scales[self.moving]
+        weights = self._limits.charges[self.moving] * self.rates
         if sizes is not None and sizes.any():
             weights = weights / (sizes[self.moving] + 0.1 * np.median(sizes[sizes > 0]))
+        return self.as_costs(weights)
+
+    def as_costs(self, weights: Floats) -> Floats:
+        """For all columns, from a weight for each move."""
         # Solvers' tolerances suit costs near 1.
         typical = np.exp(np.log(weights).mean()) if len(weights) else 1.0
         return np.concatenate([np.zeros(self.column_count), np.clip(weights / typical, 1e-6, 1e9)])
@@ -148,3 +170,8 @@ class Elastic:
             column_names=Names(numbered([("c", self.column_count + count)], 0)),
             decimals=Decimals(),
         )
+
+
+def short_decimal(value: float) -> Fraction:
+    """For a coefficient of a further row, which need not be exact."""
+    return Fraction(f"{value:.12g}")

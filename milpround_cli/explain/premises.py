@@ -1,5 +1,6 @@
 """Which bounds and which integer columns a conflict needs. The result is the conflict without the others."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -17,29 +18,33 @@ from milpround_cli.explain.system import Refutation, System
 _LOWER, _UPPER, _INTEGER = range(3)
 # Each test may cost as much as a row's did, and a long list is not read item by item anyway.
 _MOST_GROUPS = 8
-_MOST_SINGLES = 24
+_FEW_SINGLES, _MOST_SINGLES = 24, 120
+# Of more than a few, this many show whether the rest will fit into the time.
+_TRIAL_SINGLES = 3
+_MOST_ROWS_FOR_A_RANK = 300
 _MOST_UNDECIDED = 2
 # Enough for the single tests of a small model on a busy machine, so that its answer does not vary.
 _SECONDS, _SHARE_OF_RUN = 0.15, 0.05
 
 
 def with_fewest_premises(conflict: Refutation, options: ExplainOptions, deadline: Deadline) -> Refutation:
-    system = conflict.system
-    if not system.size:
-        return _of_crossed_bounds(conflict)
-    if not system.model.logic and (as_sum := _as_one_sum(conflict, deadline)) is not None:
-        return as_sum
-    deadline = within(deadline, _SECONDS + _SHARE_OF_RUN * deadline.elapsed())
+    if not conflict.system.size:
+        return _marked(_of_crossed_bounds(conflict), True, True)
+    as_sum = None if conflict.system.model.logic else _as_one_sum(conflict, deadline)
+    if as_sum is not None and _is_the_only_sum(as_sum.system):
+        return _marked(as_sum, True, True)
+    conflict = as_sum or conflict
+    system, deadline = conflict.system, within(deadline, _SECONDS + _SHARE_OF_RUN * deadline.elapsed())
     kept = _locked(system)
     if conflict.multipliers is not None:
-        # This sum needs sides that are rounded to whole numbers.
+        # This sum may need sides that are rounded to whole numbers.
         in_sum = kept & (_bounds_in(system, conflict.multipliers) | _essential(system))
         in_sum[_INTEGER] = kept[_INTEGER]
         kept = in_sum if excess(_with_only(system, in_sum), conflict.multipliers) > 0 else kept
     conflict = replace(conflict, system=_with_only(system, kept))
     # A certified conflict stays so.
     options = replace(options, certified=options.certified or not conflict.is_mere_word)
-    undecided = 0
+    undecided, in_doubt = 0, ~_essential(system)
 
     def try_without(premises: Mask) -> None:
         nonlocal conflict, kept, undecided
@@ -49,17 +54,41 @@ def with_fewest_premises(conflict: Refutation, options: ExplainOptions, deadline
             undecided += answer is None
             if isinstance(answer, Refutation):
                 conflict, kept = answer, kept & ~premises
+            elif answer is not None and np.count_nonzero(premises) == 1:
+                in_doubt[premises] = False
 
-    if deadline.expired():
-        return conflict
-    is_optional = ~_essential(system)
-    if np.count_nonzero(kept & is_optional) > _MOST_SINGLES:
-        for group in _groups(system, kept & is_optional):
+    if np.count_nonzero(kept & in_doubt) > _FEW_SINGLES and as_sum is None and not deadline.expired():
+        for group in _groups(system, kept & in_doubt):
             try_without(group)
-    if np.count_nonzero(kept & is_optional) <= _MOST_SINGLES:
-        for place in np.flatnonzero(kept & is_optional)[::-1]:
-            try_without(np.arange(kept.size).reshape(kept.shape) == place)
-    return conflict
+    places, began = np.flatnonzero(kept & in_doubt)[::-1], time.monotonic()
+    for count, place in enumerate(places if len(places) <= _MOST_SINGLES else places[:0]):
+        pace = (time.monotonic() - began) / max(count, 1)
+        if (
+            count >= _TRIAL_SINGLES
+            and len(places) > _FEW_SINGLES
+            and pace * (len(places) - count) > deadline.remaining()
+        ):
+            break
+        try_without(np.arange(kept.size).reshape(kept.shape) == place)
+    is_open = kept & in_doubt
+    return _marked(conflict, not is_open[:_INTEGER].any(), not is_open[_INTEGER].any())
+
+
+def _marked(conflict: Refutation, has_minimal_bounds: bool, has_minimal_integers: bool) -> Refutation:
+    return replace(conflict, has_minimal_bounds=has_minimal_bounds, has_minimal_integers=has_minimal_integers)
+
+
+def _is_the_only_sum(system: System) -> bool:
+    """Whether its rows and bounds cancel in only one way. Less one bound, they are then independent and have a point."""
+    model = system.model
+    is_free = np.isinf(model.lower) & np.isinf(model.upper)
+    if system.row_count == 1 or is_free.all():
+        return bool(is_free.all() or model.row_lower[0] <= model.row_upper[0])
+    if system.row_count > _MOST_ROWS_FOR_A_RANK or not system.row_count - 1 <= is_free.sum() <= 10 * system.row_count:
+        return False
+    entries = model.matrix.select(np.ones(system.row_count, bool), is_free).to_dense() / system.row_norms[:, None]
+    # Rounding errors move a singular value by far less than this.
+    return bool(np.linalg.svd(entries, compute_uv=False)[system.row_count - 2] > 1e-9)
 
 
 def _of_crossed_bounds(conflict: Refutation) -> Refutation:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
-from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.deadline import Deadline, Trigger
 from milpround_cli.core.errors import OutOfTimeError
 from milpround_cli.explain.pace import stretched
 
@@ -17,17 +17,6 @@ Result = TypeVar("Result")
 _GRACE_SECONDS = 0.2
 
 
-class _Stop(threading.Event):
-    """It counts as set once the run's own interrupt is."""
-
-    def __init__(self, interrupt: threading.Event) -> None:
-        super().__init__()
-        self._interrupt = interrupt
-
-    def is_set(self) -> bool:
-        return super().is_set() or self._interrupt.is_set()
-
-
 def first_answer(
     favourite: Callable[[Deadline], Result | None],
     other: Callable[[Deadline], Result | None],
@@ -35,7 +24,7 @@ def first_answer(
     deadline: Deadline,
 ) -> Result | None:
     """`other` starts after `head_start` seconds, or as soon as `favourite` has given up."""
-    shared = replace(deadline.whole, end=deadline.end, interrupt=_Stop(deadline.interrupt))
+    shared = replace(deadline.whole, end=deadline.end, interrupt=Trigger(deadline.interrupt.is_set))
     outcomes: queue.SimpleQueue[Result | BaseException | None] = queue.SimpleQueue()
     threads: list[threading.Thread] = []
 

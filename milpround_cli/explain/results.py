@@ -1,11 +1,12 @@
 """What a caller of `explain` may choose, and what it returns."""
 
 import dataclasses
+from collections.abc import Mapping
 from typing import Literal
 
 from milpround_cli.core.model import Model
 from milpround_cli.core.records import dataclass
-from milpround_cli.core.results import Proof
+from milpround_cli.core.results import Proof, RayStop
 from milpround_cli.core.scalars import with_plain_fields
 from milpround_cli.core.sparse import Floats
 
@@ -23,6 +24,9 @@ class ExplainOptions:
     certificate: bool = False  # keep the proof as text; implies `certified`
     seed: int = 0
     threads: int = 1
+    all: bool = False  # go on to the conflicts among the other rows
+    relax: tuple[tuple[str, float], ...] = ()  # patterns and weights; with any, nothing else may change
+    spread: bool = False
 
 
 # A conflict can have 100,000 of these two, which the standard decorator makes much more quickly.
@@ -60,6 +64,28 @@ class Sum:
 
 
 @dataclass(frozen=True)
+class Shortfall:
+    """The conflict's sum with the rows that it does without, which misses by more."""
+
+    needed: float
+    allowed: float
+    needing: Terms
+    allowing: Terms
+    further_rows: tuple[str, ...]
+    in_whole_numbers: bool  # some sides count only as far as whole numbers can reach
+
+
+@dataclass(frozen=True)
+class Multiple:
+    """The integer part of a row, or of a sum of equations, is a multiple of `step`, and its limits are none."""
+
+    rows: tuple[str, ...]
+    step: float
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True)
 class Conflict:
     """These rows and logical constraints leave no point, even with only these bounds and integer columns."""
 
@@ -69,6 +95,13 @@ class Conflict:
     irreducible: bool  # without any one row, the others have a point within all bounds and with all integers whole
     constraints: tuple[Constraint, ...] = ()
     sum: Sum | None = None
+    shortfall: Shortfall | None = None
+    multiples: tuple[Multiple, ...] = ()
+    bounds_minimal: bool = False  # without any one of them, the rest of the conflict has a point
+    integers_minimal: bool = False
+    certified: bool = False
+    proof: Proof | None = None
+    group: int = 1  # conflicts with as many rows of each family have the same
 
 
 @dataclass(frozen=True)
@@ -88,6 +121,11 @@ class Repair:
     point: Floats | None = None  # it has passed the verifier on the changed model
     blocked_by: Conflict | None = None  # among what may not change
     certified: bool = False  # the point was verified, or the proof of `blocked_by` was checked
+    cost: float | None = None  # what was made small: the weighted cost, or with `spread` the largest weighted size
+    objective: float | None = None  # the model's own, at the point
+    objective_status: Literal["optimal", "feasible", "unbounded"] | None = None  # in the changed model
+    objective_proof: Proof | None = None
+    model: Model | None = None  # with the changes made
 
 
 @dataclass(frozen=True)
@@ -102,3 +140,12 @@ class ExplainResult:
     conflict_model: Model | None = None  # the conflict alone, with no objective
     certificate: str | None = None
     warnings: tuple[str, ...] = ()
+    conflicts: tuple[Conflict, ...] | None = None  # with `all`; no two share a row
+    conflicts_complete: bool = False  # without them, the rest has a verified point
+    ray: Mapping[str, float] | None = None  # of a feasible model that is unbounded
+    ray_gain: float | None = None
+    ray_stops: tuple[RayStop, ...] = ()
+
+    def with_a_point(self, model: Model) -> Model | None:
+        """The repaired model, or the given one if it needs no repair."""
+        return model if self.status == "feasible" else None if self.repair is None else self.repair.model

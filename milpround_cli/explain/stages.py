@@ -1,46 +1,42 @@
-"""`explain`: the stages, in order."""
+"""`explain`: the stages, in order. Each is imported when its turn comes, since a feasible model needs none."""
 
-import math
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import OutOfTimeError
 from milpround_cli.core.model import Model
+from milpround_cli.core.results import Ray
 from milpround_cli.core.sparse import Floats
 from milpround_cli.explain.locate import locate
-from milpround_cli.explain.oracle import is_certified, proved
-from milpround_cli.explain.pace import Paced, within
-from milpround_cli.explain.results import ExplainOptions, ExplainResult, ExplainStop, Repair
-from milpround_cli.explain.system import Refutation, System
+from milpround_cli.explain.oracle import is_certified
+from milpround_cli.explain.pace import Paced
+from milpround_cli.explain.results import Conflict, ExplainOptions, ExplainResult, ExplainStop, Repair
+from milpround_cli.explain.system import Refutation, SmallConflict, System
+
+if TYPE_CHECKING:
+    from milpround_cli.explain.mending import Mending
 
 # Without a time limit, a model that no one can decide must still end.
 _PATIENCE_SECONDS = 60.0
 _PATIENCE_SECONDS_PER_NONZERO = 3e-5
-# The rest of a conflict's time is for its bounds and its proof.
-_SHRINKING_SHARE = 0.92
-_SHRINKING_SHARE_WITH_CERTIFICATE = 0.6
+# Shares of the time that is left. An undecided model can still be repaired.
+_DECIDING_SHARE_WITH_REPAIR = 0.75
+_FIRST_REPAIR_SHARE = 0.2
 _CONFLICT_SHARE_WITH_REPAIR = 0.4
-# Our own proof of a conflict that HiGHS has refuted is a bonus, and may add this much to the run.
-_PROOF_SECONDS = 0.05
-_PROOF_SHARE = 0.1
+_FIRST_CONFLICT_SHARE_OF_ALL = 0.5
+_SHARE_OF_OTHER_CONFLICTS = 0.95
+# A run that ends with more than this share of its time left was not ended by the limit.
+_LATE_SHARE = 0.08
 # One sum is checked even after a signal.
 _SUM_SECONDS = 0.2
-# A search that has run out of cases is seldom wrong, so our tree gets longer to confirm it.
-_CONFIRMING_FACTOR = 5
 # What it takes to word, print and write each row and column of a conflict; a logical constraint takes thrice as long.
 # The search ends that much sooner.
 _CLOSING_SECONDS = 8e-6
 _LARGEST_CLOSING_SHARE = 0.4
-
-
-class SmallConflict(NamedTuple):
-    refutation: Refutation
-    is_irreducible: bool = False
-    is_certified: bool = False  # if not, its sum may yet pass a check
 
 
 class Explanation:
@@ -50,10 +46,13 @@ class Explanation:
         self, model: Model, options: ExplainOptions, deadline: Deadline, log: Callable[[str], None] = lambda _: None
     ) -> None:
         self._conflict: SmallConflict | None = None
+        self._others: list[tuple[list[int], Conflict]] = []  # each with its place in the model
+        self._rest_has_point = False
         self._repair: Repair | None = None
+        self._ray: Ray | None = None
         self._whole = System.whole(model, str(options.tolerance))
         self._options = replace(options, certified=options.certified or options.certificate)
-        self._has_limit, self._log = deadline.is_limited, log
+        self._limit, self._log = deadline.end - deadline.start if deadline.is_limited else 0.0, log
         patience = _PATIENCE_SECONDS + _PATIENCE_SECONDS_PER_NONZERO * model.matrix.nonzeros
         end = deadline.end if deadline.is_limited else time.monotonic() + patience
         self._deadline = Paced(deadline.start, end, deadline.interrupt)
@@ -69,16 +68,15 @@ class Explanation:
         whole, options, deadline = self._whole, self._options, self._deadline
         try:
             is_point = start is not None and whole.verdict(start).status == "feasible"
-            answer = start if is_point else locate(whole, options, deadline)
-            if isinstance(answer, Refutation):
-                share = _CONFLICT_SHARE_WITH_REPAIR if options.repair else 1.0
-                answer = self._find_conflict(answer, self._deadline_to_report(answer).share(share))
-            if answer is not None:
-                self._point, self._is_finished = answer, True
-            elif self._conflict is not None:
-                conflict, self._is_finished, _ = self._conflict
-                if options.repair:
-                    self._find_repair(conflict, self._deadline_to_report(conflict))
+            deciding = deadline.share(_DECIDING_SHARE_WITH_REPAIR) if options.repair else deadline
+            answer = start if is_point else locate(whole, options, deciding)
+            if answer is None or isinstance(answer, Refutation):
+                self._explain(answer)
+            else:
+                self._point = answer
+            if self._point is not None:
+                self._is_finished = True
+                self._find_ray(self._point)
         except OutOfTimeError:
             pass
         return self.result()
@@ -91,127 +89,127 @@ class Explanation:
             return result
 
     def _result(self) -> ExplainResult:
-        stop, warnings, found = self._stop(), tuple(self._warnings), self._conflict
+        options, found = self._options, self._conflict
+        result = ExplainResult("undecided", self._stop(), warnings=tuple(self._warnings))
+        result = replace(result, conflicts=() if options.all else None)
         if self._point is not None:
-            return ExplainResult("feasible", stop, certified=True, point=self._point, warnings=warnings)
+            result = replace(result, status="feasible", certified=True, point=self._point)
+            return replace(result, conflicts_complete=options.all, **(self._ray._asdict() if self._ray else {}))
         if found is None:
-            return ExplainResult("undecided", stop, warnings=warnings)
-        from milpround_cli.explain.wording import described
+            return replace(result, repair=self._repair if self._repair and self._repair.changes else None)
+        from milpround_cli.explain.wording import described, grouped
 
-        conflict = found.refutation
-        certified = found.is_certified or is_certified(conflict, Deadline.after(_SUM_SECONDS))
-        return ExplainResult(
-            "infeasible",
-            stop,
-            described(conflict, found.is_irreducible),
-            certified,
-            conflict.proof if certified or conflict.is_mere_word else "highs",
-            self._repair or (Repair("undecided") if self._options.repair else None),
-            conflict_model=conflict.system.model,
-            certificate=conflict.certificate,
-            warnings=warnings,
+        certified = found.is_certified or is_certified(found.refutation, Deadline.after(_SUM_SECONDS))
+        conflict = described(found._replace(is_certified=certified))
+        others = [other for _, other in sorted(self._others, key=lambda entry: entry[0])]
+        return replace(
+            result,
+            status="infeasible",
+            conflict=conflict,
+            certified=certified,
+            proof=conflict.proof,
+            repair=self._repair or (Repair("undecided") if options.repair else None),
+            conflict_model=found.refutation.system.model,
+            certificate=found.refutation.certificate,
+            conflicts=grouped([conflict, *others]) if options.all else None,
+            conflicts_complete=self._rest_has_point,
         )
 
-    def _deadline_to_report(self, conflict: Refutation) -> Deadline:
+    def _explain(self, first: Refutation | None) -> None:
+        """For a model that is infeasible, or without `first` undecided."""
+        options, is_finished = self._options, False
+        if first is not None:
+            self._conflict = SmallConflict(first)
+            self._leave_time_to_report(first)
+        mending = self._first_repair() if options.repair else None
+        if first is not None and self._point is None:
+            deadline = self._deadline.share(_CONFLICT_SHARE_WITH_REPAIR if options.repair else 1.0)
+            self._find_conflict(first, deadline.share(_FIRST_CONFLICT_SHARE_OF_ALL if options.all else 1.0))
+            if self._conflict is not None:
+                self._leave_time_to_report(self._conflict.refutation)
+                is_finished = self._conflict.is_irreducible
+                if options.all:
+                    is_finished &= self._find_others(self._conflict, mending, deadline.share(_SHARE_OF_OTHER_CONFLICTS))
+        if mending is not None and self._point is None:
+            self._deadline.require_time()
+            mending.run(self._conflict and self._conflict.refutation, self._deadline)
+            is_finished &= self._repair is not None and not self._deadline.expired()
+        self._is_finished = is_finished
+
+    def _leave_time_to_report(self, conflict: Refutation) -> None:
         system = conflict.system
         closing = _CLOSING_SECONDS * (system.size + 2 * len(system.model.logic) + len(system.columns))
         closing = min(closing, _LARGEST_CLOSING_SHARE * (self._end - self._deadline.start))
         self._deadline = replace(self._deadline, end=self._end - closing)
-        return self._deadline
 
     def _stop(self) -> ExplainStop:
         if self._is_finished:
             return "finished"
         if self._deadline.interrupt.is_set():
             return "interrupt"
-        is_late = self._deadline.remaining() < (1 - _SHRINKING_SHARE) * (self._deadline.end - self._deadline.start)
-        return "time_limit" if self._has_limit and (is_late or self._options.repair) else "work_limit"
+        is_late = self._deadline.remaining() < _LATE_SHARE * (self._deadline.end - self._deadline.start)
+        return "time_limit" if self._limit and (is_late or self._options.repair or self._options.all) else "work_limit"
 
-    def _find_conflict(self, first: Refutation, deadline: Deadline) -> Floats | None:
-        """Gives a point only where a wrong verdict in floats had started the search."""
+    def _find_conflict(self, first: Refutation, deadline: Deadline) -> None:
+        """It ends with a point only where a wrong verdict in floats had started the search."""
+        from milpround_cli.explain.shortfall import with_shortfall
+        from milpround_cli.explain.small import small_conflict
 
         def take(conflict: Refutation) -> None:
             self._conflict = SmallConflict(conflict)
-            self._log(f"conflict of {conflict.system.size:,} {'row' if conflict.system.size == 1 else 'rows'}")
+            self._log(f"conflict of {_rows(conflict.system.size)}")
 
         found = small_conflict(self._whole, first, self._options, deadline, take)
         if found is None:
             self._conflict, self._options = None, replace(self._options, certified=True)
             answer = locate(self._whole, self._options, deadline)
             if not isinstance(answer, Refutation):
-                return answer
+                self._point = answer
+                return
             found = small_conflict(self._whole, answer, self._options, deadline, take)
         self._conflict = found
-        return None
+        self._conflict = found and with_shortfall(self._whole, found, deadline)
 
-    def _find_repair(self, conflict: Refutation, deadline: Deadline) -> None:
-        from milpround_cli.explain.changes import protected
-        from milpround_cli.explain.elastic import Limits
-        from milpround_cli.explain.repair import Repairing
-
-        def take(repair: Repair) -> None:
-            self._repair = repair
-            self._log(f"repair of {len(repair.changes):,} {'change' if len(repair.changes) == 1 else 'changes'}")
-
-        is_finished, self._is_finished = self._is_finished, False
-        deadline.require_time()
-        limits = Limits(self._whole)
-        is_protected, unused = protected(limits, self._options.keep)
-        self._warnings += [f"--keep {pattern} matches no row or column" for pattern in unused]
-        if is_protected.any() or self._whole.model.logic:
-            self._repair = self._blockage(limits.freed(~is_protected), deadline)
-        if self._repair is None and not deadline.expired():
-            # The conflict has only the bounds that it needs, and a repair has to mind them all.
-            system = self._whole.part_like(conflict.system)
-            Repairing(limits, is_protected, self._options, take).run(replace(conflict, system=system), deadline)
-        self._is_finished = is_finished and self._repair is not None and not deadline.expired()
-
-    def _blockage(self, fixed: System, deadline: Deadline) -> Repair | None:
-        """A conflict among what may not change."""
+    def _find_others(self, first: SmallConflict, mending: "Mending | None", deadline: Deadline) -> bool:
+        """Whether all were found, and are irreducible."""
+        from milpround_cli.explain.separate import other_conflicts
         from milpround_cli.explain.wording import described
 
-        options = replace(self._options, certificate=False)
-        answer = locate(fixed, options, deadline.share(0.5))
-        found = small_conflict(fixed, answer, options, deadline) if isinstance(answer, Refutation) else None
-        if found is None:
-            return None
-        conflict = described(found.refutation, found.is_irreducible)
-        return Repair("blocked", blocked_by=conflict, certified=found.is_certified)
+        def take(found: SmallConflict) -> None:
+            self._others.append((found.refutation.system.constraints[:1].tolist(), described(found)))
+            self._log(f"conflict {len(self._others) + 1:,}, of {_rows(found.refutation.system.size)}")
+
+        point = other_conflicts(self._whole, first, self._options, deadline, take)
+        self._rest_has_point = point is not None
+        if point is not None and mending is not None:
+            mending.offer(point, self._deadline)
+        return point is not None and all(conflict.irreducible for _, conflict in self._others)
+
+    def _first_repair(self) -> "Mending":
+        from milpround_cli.explain.mending import Mending
+
+        def take(repair: Repair) -> None:
+            last, self._repair, count = self._repair, repair, len(repair.changes)
+            if repair.status == "repaired" and not count:
+                self._point = repair.point
+            elif count and (last is None or last.changes is not repair.changes):
+                self._log(f"repair of {count:,} {'change' if count == 1 else 'changes'}")
+
+        mending = Mending(self._whole, self._options, self._limit, take)
+        self._warnings += mending.warnings
+        mending.begin(self._deadline.share(_FIRST_REPAIR_SHARE))
+        return mending
+
+    def _find_ray(self, point: Floats) -> None:
+        from milpround_cli.explain.unbounded import ray_of
+
+        self._ray, is_decided = ray_of(self._whole, point, self._options, self._deadline)
+        if not is_decided:
+            self._warnings.append("whether the objective has a limit was not decided; 'milpround solve' looks longer")
 
 
-def small_conflict(
-    whole: System,
-    first: Refutation,
-    options: ExplainOptions,
-    deadline: Deadline,
-    on_smaller: Callable[[Refutation], None] = lambda _: None,
-) -> SmallConflict | None:
-    """None if our own search finds a point where one in floats had seen none."""
-    from milpround_cli.explain.premises import with_fewest_premises
-    from milpround_cli.explain.shrink import Shrinking
-
-    shrinking = Shrinking(whole, first, options, on_smaller)
-    shrinking.run(deadline.share(_SHRINKING_SHARE_WITH_CERTIFICATE if options.certificate else _SHRINKING_SHARE))
-    conflict, is_irreducible = shrinking.conflict, shrinking.is_irreducible
-    # An exact check of a long sum is dear, and that of the sum with fewer premises serves for both.
-    is_plain_sum = conflict.multipliers is not None and not options.certificate
-    if is_plain_sum and is_certified(lean := with_fewest_premises(conflict, options, deadline), deadline):
-        return SmallConflict(lean, is_irreducible, True)
-    certified = is_certified(conflict, deadline)
-    if not certified or (options.certificate and conflict.certificate is None):
-        seconds = math.inf if options.certified else _PROOF_SECONDS + _PROOF_SHARE * deadline.elapsed()
-        seconds *= _CONFIRMING_FACTOR if conflict.proof == "unchecked_search" else 1
-        own = replace(options, certified=True)
-        answer = None if deadline.expired() else proved(conflict.system, own, within(deadline, seconds))
-        if isinstance(answer, Refutation):
-            conflict, certified = answer, is_certified(answer, deadline)
-        elif answer is not None:
-            return None
-    lean = replace(with_fewest_premises(conflict, options, deadline), certificate=conflict.certificate)
-    if is_certified(lean, deadline):
-        return SmallConflict(lean, is_irreducible, True)
-    # A sum that fails its check may need the very bounds that floats took for spare.
-    return SmallConflict(lean if not certified and lean.is_mere_word else conflict, is_irreducible, certified)
+def _rows(count: int) -> str:
+    return f"{count:,} {'row' if count == 1 else 'rows'}"
 
 
 def explain(model: Model, options: ExplainOptions, deadline: Deadline) -> ExplainResult:

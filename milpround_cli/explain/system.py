@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from milpround_cli.core.model import Decimals, Model, Problem
 from milpround_cli.core.records import dataclass
 from milpround_cli.core.results import Proof
 from milpround_cli.core.sparse import Floats, Indices, Mask, Matrix
+from milpround_cli.explain.results import Shortfall
 from milpround_cli.formats.solutions.points import solution_from_point
 from milpround_cli.formats.text.decimals import only_where, taken
 from milpround_cli.lp.scaling import LARGEST_ENTRY
@@ -262,8 +263,17 @@ class Refutation:
     proof: Proof
     multipliers: Floats | None = None
     certificate: str | None = None
+    has_minimal_bounds: bool = False
+    has_minimal_integers: bool = False
 
     @property
     def is_mere_word(self) -> bool:
         """Whether it rests on a search in floats, which leaves nothing to check."""
         return self.proof in ("highs", "unchecked_search")
+
+
+class SmallConflict(NamedTuple):
+    refutation: Refutation
+    is_irreducible: bool = False
+    is_certified: bool = False  # if not, its sum may yet pass a check
+    shortfall: Shortfall | None = None

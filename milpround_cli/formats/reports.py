@@ -96,6 +96,8 @@ def report_line(report: Report) -> str:
     def member(name: str, value: Any) -> str:
         if name == "solutions":
             return f"[{', '.join(map(report_line, value))}]"
+        if name == "repair" and value:
+            return report_line(value)
         return value if isinstance(value, Encoded) else encode(value)
 
     return "{" + ", ".join(f'"{name}": {member(name, value)}' for name, value in report.items()) + "}"

@@ -58,8 +58,7 @@ class SolveCall:
         return self.so_far("interrupt")
 
     def so_far(self, cause: StopReason) -> SolveResult:
-        event = "the run was stopped" if cause == "interrupt" else "the time limit passed"
-        reason = f"{event} before there was a result"
+        reason = too_soon(cause)
         if self._answer is None:
             return SolveResult("no_point_found", cause, warnings=(reason,))
         return self._noted(self._result or self._answer.so_far(cause, reason))
@@ -70,3 +69,7 @@ class SolveCall:
             return result
         survivors = counts(self._start, result.point, self._options.tolerance)
         return replace(result, start=survivors, warnings=(*self._start.warnings, *result.warnings))
+
+
+def too_soon(cause: str) -> str:
+    return f"{'the run was stopped' if cause == 'interrupt' else 'the time limit passed'} before there was a result"

@@ -13,7 +13,7 @@ from nasty_models import least_objectives
 from support import INFINITY, make_model
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.explain import locate, oracle, stages
+from milpround_cli.explain import locate, oracle, small, stages
 from milpround_cli.explain.results import ExplainOptions
 from milpround_cli.explain.system import Refutation, System
 
@@ -81,7 +81,7 @@ def test_an_exhausted_dive_is_certified_once_the_tree_confirms_it(dive_first):
     whole = System.whole(ODD_CYCLE, "1e-6")
     first = locate.locate(whole, ExplainOptions(), Deadline())
     assert (first.proof, oracle.is_certified(first, Deadline())) == ("unchecked_search", False)
-    found = stages.small_conflict(whole, first, ExplainOptions(certified=True), Deadline())
+    found = small.small_conflict(whole, first, ExplainOptions(certified=True), Deadline())
     assert (found.is_certified, found.refutation.is_mere_word) == (True, False)
 
 
@@ -91,7 +91,7 @@ def test_a_dive_is_no_answer_where_a_proof_is_asked_for():
 
 
 def test_a_dive_that_the_tree_has_not_confirmed_is_labelled(dive_first, monkeypatch, tmp_path):
-    for module in (stages, oracle):
+    for module in (small, oracle):
         monkeypatch.setattr(module, "proved", lambda *_: None)
     monkeypatch.setattr(oracle.Oracle, "_branch_and_cut", lambda *_: None)
     write_files(tmp_path, {"odd.lp": ODD_CYCLE_TEXT})
@@ -106,7 +106,7 @@ def test_a_dive_that_the_tree_has_not_confirmed_is_labelled(dive_first, monkeypa
 def test_a_wrong_dive_does_not_stand_against_a_point(monkeypatch):
     model = make_model([0, 0], [[3, 5]], 8, 8, upper=4)
     answers = iter([Refutation(System.whole(model, "1e-6"), "unchecked_search")])
-    monkeypatch.setattr(stages, "_PROOF_SECONDS", 60)
+    monkeypatch.setattr(small, "_PROOF_SECONDS", 60)
     monkeypatch.setattr(stages, "locate", lambda *given: next(answers, None) or locate.locate(*given))
     assert list(stages.explain(model, ExplainOptions(), Deadline()).point) == [1, 1]
 
@@ -127,9 +127,9 @@ def test_a_sum_that_fails_its_check_keeps_the_bounds_that_floats_took_for_spare(
     # x0 cancels to a ten-billionth of its coefficients, which floats cannot tell from noise.
     model = make_model([0], [[1e8 + 0.01], [1e8]], [1e8 + 1, -INFINITY], [INFINITY, 1e8], -INFINITY, 1, False)
     whole = System.whole(model, "1e-6")
-    monkeypatch.setattr(stages, "proved", lambda *_: None)
-    monkeypatch.setattr(stages, "is_certified", lambda *_: False)
+    monkeypatch.setattr(small, "proved", lambda *_: None)
+    monkeypatch.setattr(small, "is_certified", lambda *_: False)
     monkeypatch.setattr("milpround_cli.explain.shrink.Shrinking.run", lambda *_: None)
     first = Refutation(whole, "farkas_certificate", np.array([-1.0, 1.0]))
-    found = stages.small_conflict(whole, first, ExplainOptions(), Deadline())
+    found = small.small_conflict(whole, first, ExplainOptions(), Deadline())
     assert (found.is_certified, list(found.refutation.system.model.upper)) == (False, [1])

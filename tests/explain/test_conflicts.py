@@ -141,7 +141,7 @@ def test_a_run_that_is_stopped_gives_its_conflict_so_far_as_reducible():
 def test_a_wrong_word_of_highs_does_not_stand_against_a_point(monkeypatch):
     model = make_model([0, 0], [[3, 5]], 8, 8, upper=4)
     answers = iter([Refutation(System.whole(model, "1e-6"), "highs")])
-    monkeypatch.setattr("milpround_cli.explain.stages._PROOF_SECONDS", 60)
+    monkeypatch.setattr("milpround_cli.explain.small._PROOF_SECONDS", 60)
     monkeypatch.setattr(
         "milpround_cli.explain.stages.locate", lambda *given: next(answers, None) or locate.locate(*given)
     )
@@ -150,7 +150,7 @@ def test_a_wrong_word_of_highs_does_not_stand_against_a_point(monkeypatch):
 
 
 def test_a_conflict_on_the_word_of_highs_alone_is_not_certified(monkeypatch):
-    monkeypatch.setattr("milpround_cli.explain.stages.proved", lambda *_: None)
+    monkeypatch.setattr("milpround_cli.explain.small.proved", lambda *_: None)
     monkeypatch.setattr(oracle.Oracle, "_dive", lambda *_: None)
     monkeypatch.setattr(oracle, "proved", lambda *_: None)
     monkeypatch.setattr(

@@ -12,7 +12,7 @@ from commandline import PATIENCE, start, write_files
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.errors import OutOfTimeError
-from milpround_cli.explain import stages, wording
+from milpround_cli.explain import small, stages, wording
 from milpround_cli.explain.changes import verified_repair
 from milpround_cli.explain.elastic import Limits
 from milpround_cli.explain.results import ExplainOptions
@@ -61,7 +61,7 @@ def test_after_a_signal_no_solver_is_loaded_and_the_conflict_is_worded_once(repa
 def test_the_search_leaves_time_to_report_a_large_conflict(monkeypatch):
     ends = []
     monkeypatch.setattr(
-        stages, "small_conflict", lambda *given: ends.append(given[3].end) or stages.SmallConflict(given[1])
+        small, "small_conflict", lambda *given: ends.append(given[3].end) or stages.SmallConflict(given[1])
     )
     deadline = Deadline.after(1000)
     for count in (6000, 12_000):
@@ -72,6 +72,6 @@ def test_the_search_leaves_time_to_report_a_large_conflict(monkeypatch):
 
 def test_a_repair_of_very_many_changes_heeds_the_deadline():
     limits = Limits(System.whole(chain_model(2000), "1e-6"))
-    assert len(verified_repair(limits, np.zeros(2000), limits.is_finite, Deadline()).changes) == 1999
+    assert len(verified_repair(limits, np.zeros(2000), limits.is_finite, limits.price, Deadline()).changes) == 1999
     with pytest.raises(OutOfTimeError):
-        verified_repair(limits, np.zeros(2000), limits.is_finite, Deadline.after(0))
+        verified_repair(limits, np.zeros(2000), limits.is_finite, limits.price, Deadline.after(0))

@@ -10,8 +10,8 @@ from milpround_cli.cli.running.publisher import Publisher
 from milpround_cli.cli.running.session import run_on_inputs
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
-from milpround_cli.core.output import has_suffix
-from milpround_cli.explain.results import Conflict, ExplainOptions, ExplainResult, Repair, Terms
+from milpround_cli.core.ranges import weighted_pattern
+from milpround_cli.explain.results import Conflict, ExplainOptions, ExplainResult, Repair, Sum, Terms
 from milpround_cli.explain.stages import Explanation
 from milpround_cli.formats.reports import Report, fields_of
 
@@ -32,6 +32,9 @@ class ExplainJob(Job[ExplainArguments]):
             certificate=given.certificate is not None,
             seed=given.seed,
             threads=self.task.threads,
+            all=given.all,
+            relax=tuple(map(weighted_pattern, given.relax)),
+            spread=given.spread,
         )
         chained = starting_solution(self.task, model, self.deadline, warnings)
         self._explanation = Explanation(model, options, self.deadline, self._tell)
@@ -49,35 +52,39 @@ class ExplainJob(Job[ExplainArguments]):
     def finish(self, fields: Report) -> Report:
         result: ExplainResult = fields.pop("result")
         fields["conflict"] = _conflict_fields(result.conflict)
-        fields |= {"objective": None, "solution": None, "repair": None, "conflict_file": None}
+        if result.conflicts is not None:
+            fields["conflicts"] = list(map(_conflict_fields, result.conflicts))
+        fields |= {"objective": None, "solution": None, "repair": None}
         if self.model is not None and result.point is not None:
             publisher = Publisher(None, True, self.arguments.tolerance)
             fields["objective"] = publisher.verify(self.model, result.point)
             fields["solution"] = publisher.as_json(self.model)
-        if self.model is not None and result.repair is not None:
-            fields["repair"] = _repair_fields(self.model, result.repair)
-        return self._write_conflict(self.write_certificate(fields, result.certificate), result.conflict_model)
+        if result.repair is not None:
+            fields["repair"] = _repair_fields(result.repair, self.arguments.tolerance)
+        fields = self.write_certificate(fields, result.certificate)
+        fields = self._write(fields, "conflict", self.task.solution_file, result.conflict_model)
+        mended = None if self.model is None else result.with_a_point(self.model)
+        return self._write(fields, "repaired", self.task.repaired_file, mended)
 
-    def _write_conflict(self, fields: Report, conflict: Model | None) -> Report:
-        path = self.task.solution_file
+    def _write(self, fields: Report, kind: str, path: str | None, model: Model | None) -> Report:
+        fields = fields | {f"{kind}_file": None}
         if path is None:
             return fields
         try:
-            if conflict is None:
-                self.write_nothing(path, "conflict", fields)
+            if model is None:
+                self.write_nothing(path, "repaired model" if kind == "repaired" else kind, fields)
                 return fields
-            from milpround_cli.formats.models.writer import model_chunks
+            from milpround_cli.formats.models.writer import write_model
 
-            with destination(path).open() as file:
-                file.writelines(model_chunks(conflict, "mps" if has_suffix(path, ".mps") else "lp"))
+            write_model(model, destination(path))
         except InputError as error:
-            return fields | self.error_fields(error)  # the report still holds the conflict
-        return fields | {"conflict_file": path}
+            return fields | self.error_fields(error)  # the report still holds the conflict and the changes
+        return fields | {f"{kind}_file": path}
 
     def _fields(self, result: ExplainResult) -> Report:
-        """The conflict waits for `finish`, where it is turned into fields once however late the work is."""
+        """The conflicts wait for `finish`, where they are turned into fields once however late the work is."""
         without = ("point", "repair", "certificate", "conflict_model")
-        return fields_of(replace(result, conflict=None), without=without) | {"result": result}
+        return fields_of(replace(result, conflict=None, conflicts=None), without=without) | {"result": result}
 
     def _tell(self, news: str) -> None:
         self._news = news
@@ -88,33 +95,35 @@ def _conflict_fields(conflict: Conflict | None) -> Report | None:
     """Its long lists hold nothing but text and finite numbers, so they need no look at each item."""
     if conflict is None:
         return None
-    total = conflict.sum and fields_of(conflict.sum, without=("needing", "allowing")) | {
-        "needing": _term_fields(conflict.sum.needing),
-        "allowing": _term_fields(conflict.sum.allowing),
-    }
+    long_lists = ("rows", "bounds", "integers", "constraints", "sum")
     return {
         **_term_fields(conflict),
         "integers": list(conflict.integers),
-        "irreducible": conflict.irreducible,
+        **fields_of(conflict, without=long_lists),
         "constraints": list(map(vars, conflict.constraints)),
-        "sum": total,
+        "sum": conflict.sum and _sum_fields(conflict.sum),
     }
+
+
+def _sum_fields(total: Sum) -> Report:
+    terms = {"needing": _term_fields(total.needing), "allowing": _term_fields(total.allowing)}
+    return fields_of(total, without=("needing", "allowing")) | terms
 
 
 def _term_fields(terms: Conflict | Terms) -> Report:
     return {"rows": list(terms.rows), "bounds": list(map(vars, terms.bounds))}
 
 
-def _repair_fields(model: Model, repair: Repair) -> Report:
+def _repair_fields(repair: Repair, tolerance: str) -> Report:
     changes = [
         {"kind": change.kind, "name": change.name, "side": change.side, "from": change.old, "to": change.new}
         for change in repair.changes
     ]
-    point, names = repair.point, model.column_names
-    # A float is written as its shortest decimal, which is the number that the verifier has judged.
-    solution = None if point is None else {names[at]: float(point[at]) for at in point.nonzero()[0].tolist()}
-    own = {"changes": changes, "blocked_by": _conflict_fields(repair.blocked_by), "solution": solution}
-    return fields_of(replace(repair, changes=(), blocked_by=None), without=("point",)) | own
+    own: Report = {"changes": changes, "blocked_by": _conflict_fields(repair.blocked_by), "solution": None}
+    if repair.model is not None and repair.point is not None:
+        publisher = Publisher(None, True, tolerance)
+        own |= {"objective": publisher.verify(repair.model, repair.point), "solution": publisher.as_json(repair.model)}
+    return fields_of(replace(repair, changes=(), blocked_by=None), without=("point", "model")) | own
 
 
 def run(arguments: ExplainArguments, start: float) -> int:

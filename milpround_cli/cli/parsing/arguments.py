@@ -94,6 +94,7 @@ class ModelArguments(Arguments):
     baseline: str | None = None
     trace: str | None = None
     certificate: str | None = None
+    repaired: str | None = None
     tol: str | None = None
     expect: str | None = None
     engine: str = "local"
@@ -120,7 +121,12 @@ class ModelArguments(Arguments):
 
     def model_outputs(self) -> dict[str, str]:
         """The flags that were given of those which write a file for each model, with their paths."""
-        paths = {"-o": self.output, "--trace": self.trace, "--certificate": self.certificate}
+        paths = {
+            "-o": self.output,
+            "--trace": self.trace,
+            "--certificate": self.certificate,
+            "--repaired": self.repaired,
+        }
         return {flag: path for flag, path in paths.items() if path is not None}
 
     def validate(self) -> None:

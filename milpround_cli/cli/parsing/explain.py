@@ -7,6 +7,8 @@ from milpround_cli.core.errors import InputError
 from milpround_cli.core.output import has_suffix
 from milpround_cli.core.ranges import path
 
+_REPAIRS = "Repairs"
+
 
 class ExplainArguments(BatchArguments, DecidingArguments):
     command = "explain"
@@ -17,11 +19,26 @@ class ExplainArguments(BatchArguments, DecidingArguments):
         path("FILE|DIR|-"),
         "Write the conflict as a model: MPS if the name ends in .mps, otherwise LP. A batch needs a folder.",
     )
-    repair: bool = switch("--repair", "Also find a small change to right-hand sides and bounds that gives a point.")
+    all: bool = switch("--all", "Go on to the other mistakes: conflicts that share no row, until the rest has a point.")
+    repair: bool = switch(
+        "--repair", "Also find a small change to right-hand sides and bounds that gives a point.", _REPAIRS
+    )
+    relax: list[str] = repeated(
+        "--relax",
+        ranges.RELAX,
+        "Change only the rows and bounds of this name, at this weight (default 1). * and ? are wildcards. "
+        "May be repeated.",
+        _REPAIRS,
+    )
     keep: list[str] = repeated(
-        "--keep",
-        ranges.PATTERN,
-        "With --repair, leave the rows and columns of this name as they are. * and ? are wildcards. May be repeated.",
+        "--keep", ranges.PATTERN, "Leave the rows and bounds of this name as they are. May be repeated.", _REPAIRS
+    )
+    spread: bool = switch("--spread", "Prefer many small changes to a few large ones.", _REPAIRS)
+    repaired: str | None = option(
+        "--repaired",
+        path("FILE|DIR|-"),
+        "Write the repaired model: MPS if the name ends in .mps, otherwise LP. A batch needs a folder.",
+        group=_REPAIRS,
     )
     seed: int = option("--seed", ranges.SEED, "Another seed may lead to another conflict.", 0)
 
@@ -31,5 +48,6 @@ class ExplainArguments(BatchArguments, DecidingArguments):
 
     def validate(self) -> None:
         super().validate()
-        if self.keep and not self.repair:
-            raise InputError("--keep says what a repair may not change, so it needs --repair")
+        for name, purpose in ranges.REPAIR_OPTIONS.items():
+            if getattr(self, name) and not self.repair:
+                raise InputError(f"--{name} {purpose}, so it needs --repair")

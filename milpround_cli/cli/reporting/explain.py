@@ -1,21 +1,17 @@
 """The tables of `explain`."""
 
 import re
-import textwrap
 from collections.abc import Sequence
 
-from milpround_cli.cli.reporting.cells import PROOFS, Columns, Facts, counted, exact, sentence, some, table
-from milpround_cli.cli.reporting.terminal import printable
-from milpround_cli.explain.names import families, label, labels
+from milpround_cli.cli.reporting.cells import PROOFS, Columns, Facts, counted, exact, listing, sentence
+from milpround_cli.cli.reporting.conflict import conflict_blocks, members, shortage, size
+from milpround_cli.cli.reporting.ray import ray_headline, ray_story
+from milpround_cli.cli.reporting.repair import first_changes, repair_blocks
 from milpround_cli.formats.reports import Report
 
-# Up to this many constraints are all printed. Of more, each family shows its first and last.
-_ALL_SHOWN = 16
-_FAMILIES_SHOWN = 20
 _LABELS_SHOWN = 6
-_CHANGES_SHOWN = 30
-_WIDEST_NAME = 36
-_SIGNS = {"lower": ">=", "upper": "<=", "both": "="}
+_GROUPS_SHOWN = 12
+_LIKE_ONES_SHOWN = 10
 _STOPS = {
     "time_limit": "the time limit",
     "interrupt": "a signal",
@@ -26,35 +22,50 @@ _UNNAMED = {
     r"_C\d+": 'PuLP numbers the constraints that have no name. To give one: problem += x <= 4, "name".',
 }
 COLUMNS: Columns = {
+    "conflicts": lambda report: len(report.get("conflicts") or ()) or None,
     "rows": lambda report: report["conflict"] and len(report["conflict"]["rows"]),
     "irreducible": lambda report: report["conflict"] and report["conflict"]["irreducible"],
     "changes": lambda report: report["repair"] and (len(report["repair"]["changes"]) or report["repair"]["status"]),
-    "conflict": lambda report: report["conflict"] and _members(report["conflict"], 2),
+    "first changes": lambda report: report["repair"] and first_changes(report["repair"]),
+    "conflict": lambda report: report["conflict"] and members(report["conflict"], 2),
+    "unbounded": ray_headline,
 }
 
 
 def details(report: Report) -> tuple[Facts, list[str]]:
-    conflict, repair = report["conflict"], report["repair"]
+    # Reports of earlier versions, which a journal may hold, lack the fields that are read with `get`.
+    conflict, repair, conflicts = report["conflict"], report["repair"], report.get("conflicts") or ()
+    is_one = conflict is not None and len(conflicts) < 2
     facts = [
-        ("conflict", conflict and _size(conflict)),
-        ("proof", _proof(report)),
-        ("certified", report["certified"] if conflict else None),
-        ("objective", exact(report["objective"])),
+        ("conflict", size(conflict) if is_one else None),
+        ("conflicts", len(conflicts) if len(conflicts) > 1 else None),
+        ("proof", _proof(report) if is_one else None),
+        (
+            "certified",
+            report["certified"] if is_one else all(one["certified"] for one in conflicts) if conflict else None,
+        ),
+        ("objective", "improves without limit" if report.get("ray") else exact(report["objective"])),
         ("stopped by", _STOPS.get(report["stopped_by"])),
-        ("written to", None if report["conflict_file"] == "-" else report["conflict_file"]),
-        ("certificate", None if report["certificate_file"] == "-" else report["certificate_file"]),
+        ("written to", _file(report, "conflict")),
+        ("repaired model", _file(report, "repaired")),
+        ("certificate", _file(report, "certificate")),
     ]
+    if report.get("ray"):
+        return facts, ["The model has a verified point, but it is unbounded.", *ray_story(report)]
     if report["status"] == "feasible":
         return facts, ["There is nothing to explain: the model has a verified point. 'milpround solve' improves on it."]
     if conflict is None:
-        return facts, ["Undecided: no point was found, and nothing proves that there is none."]
-    advice = _repair(repair) if repair else ["--repair finds a small change to sides and bounds that gives a point."]
-    return facts, [*_conflict(conflict), sentence(_certainty(report)), *advice, _naming_advice(conflict["rows"])]
+        undecided = "Undecided: no point was found, and nothing proves that there is none."
+        return facts, [undecided, *(repair_blocks(repair) if repair else ())]
+    found = [*conflict_blocks(conflict), _certainty(report, conflict)] if is_one else _several(conflicts)
+    advice = repair_blocks(repair) if repair else [_next_steps(report)]
+    return facts, [*found, _rest(report), *advice, _naming_advice(conflict["rows"])]
 
 
 def headline(report: Report) -> str | None:
-    conflict = report["conflict"]
-    return conflict and f"no point meets {_members(conflict, _LABELS_SHOWN)}"
+    conflict, others = report["conflict"], len((report.get("conflicts") or ())[1:])
+    more = f", and {counted(others, 'more conflict')}" * bool(others)
+    return f"no point meets {members(conflict, _LABELS_SHOWN)}{more}" if conflict else ray_headline(report)
 
 
 def batch_advice(report: Report) -> str | None:
@@ -67,125 +78,62 @@ def _proof(report: Report) -> str | None:
     return PROOFS.get(report["proof"])
 
 
-def _members(conflict: Report, shown: int) -> str:
-    return some(labels(conflict["rows"]) or _bound_labels(conflict["bounds"]), shown)
+def _file(report: Report, kind: str) -> str | None:
+    path = report.get(f"{kind}_file")
+    return None if path == "-" else path
 
 
-def _size(conflict: Report) -> str:
-    kinds = [constraint["kind"] == "row" for constraint in conflict["constraints"]]
-    counts = {
-        "row": sum(kinds),
-        "logical constraint": len(kinds) - sum(kinds),
-        "bound": len(conflict["bounds"]),
-        "integer column": len(conflict["integers"]),
-    }
-    size = ", ".join(counted(count, noun) for noun, count in counts.items() if count)
-    return f"{size} ({'irreducible' if conflict['irreducible'] else 'may be reducible'})"
+def _several(conflicts: Sequence[Report]) -> list[str]:
+    """The first of each group in full, and the others in a line each."""
+    groups: dict[int, list[tuple[int, Report]]] = {}
+    for number, conflict in enumerate(conflicts, 1):
+        groups.setdefault(conflict["group"], []).append((number, conflict))
+    blocks, shown = [], 0
+    for (number, first), *others in list(groups.values())[:_GROUPS_SHOWN]:
+        blocks += conflict_blocks(first, f"Conflict {number}: {size(first)}. No point meets all of this:")
+        blocks.append(_certainty(first, first, is_brief=True))
+        if others:
+            lines = [(f"  {number}:", _in_brief(other)) for number, other in others[:_LIKE_ONES_SHOWN]]
+            rest = f"\n  and {len(others) - len(lines):,} more" * (len(others) > len(lines))
+            blocks.append(f"{counted(len(others), 'more conflict')} of the same kind:\n{listing(lines)}{rest}")
+        shown += 1 + len(others)
+    return [*blocks, f"--json has {counted(len(conflicts) - shown, 'more conflict')}." * (len(conflicts) > shown)]
 
 
-def _conflict(conflict: Report, heading: str = "No point meets all of this:") -> list[str]:
-    lines = _constraint_lines(conflict["constraints"])
-    for title, items in (("bounds", _bound_labels(conflict["bounds"])), ("integer", labels(conflict["integers"]))):
-        if items:
-            lines += [""] * bool(lines) + _wrapped(f"{title:9}", printable(some(items, _FAMILIES_SHOWN)))
-    return ["\n".join([heading, "", *(f"  {printable(line)}".rstrip() for line in lines)]), _story(conflict)]
+def _in_brief(conflict: Report) -> str:
+    return members(conflict, _LABELS_SHOWN) + (f" ({numbers})" if (numbers := shortage(conflict)) else "")
 
 
-def _constraint_lines(constraints: Sequence[Report]) -> list[str]:
-    by_name: dict[str, list[Report]] = {}
-    for constraint in constraints:
-        by_name.setdefault(constraint["name"], []).append(constraint)
-    groups = families(by_name)
-    entries: list[tuple[str, str]] = []
-    for family in groups[:_FAMILIES_SHOWN]:
-        members = [constraint for name in family.names for constraint in by_name[name]]
-        if len(constraints) <= _ALL_SHOWN or len(members) <= 3:
-            entries += [_entry(member) for member in members]
-        else:
-            entries.append((f"{label(family)} ({len(members)} constraints), such as", ""))
-            entries += [_entry(members[0], "  "), _entry(members[-1], "  ")]
-    width = max((len(name) for name, text in entries if text and len(name) <= _WIDEST_NAME), default=0)
-    lines = [f"{name:{width}}  {text}" for name, text in entries]
-    if rest := sum(len(family.names) for family in groups[_FAMILIES_SHOWN:]):
-        lines.append(f"and {rest:,} more; -o FILE.lp writes them all")
-    return lines
-
-
-def _entry(constraint: Report, indent: str = "") -> tuple[str, str]:
-    weight = constraint["weight"]
-    remark = "" if weight in (None, 1) else f"   (times {weight:.6g})"
-    return f"{indent}{printable(constraint['name'])}:", constraint["text"] + remark
-
-
-def _bound_labels(bounds: Sequence[Report]) -> list[str]:
-    """Columns with the same bounds and like names share a label."""
-    texts = {value: f"{value + 0.0:.12g}" for value in {bound["value"] for bound in bounds}}
-    lowers, uppers = (
-        {bound["column"]: texts[bound["value"]] for bound in bounds if bound["side"] == side}
-        for side in ("lower", "upper")
-    )
-    columns: dict[tuple[str | None, str | None], list[str]] = {}
-    for column in dict.fromkeys(bound["column"] for bound in bounds):
-        columns.setdefault((lowers.get(column), uppers.get(column)), []).append(column)
-    return [
-        _between(lower, name, upper)
-        for (lower, upper), names in columns.items()
-        for name in (labels(names) if len(names) > 1 else names)
-    ]
-
-
-def _between(lower: str | None, name: str, upper: str | None) -> str:
-    if lower == upper:
-        return f"{name} = {lower}"
-    if upper is None:
-        return f"{name} >= {lower}"
-    return f"{name} <= {upper}" if lower is None else f"{lower} <= {name} <= {upper}"
-
-
-def _story(conflict: Report) -> str:
-    total = conflict["sum"]
-    if total is None:
+def _rest(report: Report) -> str:
+    if not report.get("conflicts"):
         return ""
-    weights = [constraint["weight"] for constraint in conflict["constraints"]]
-    start = "Added up" if all(weight == 1 for weight in weights) else "Added up with their weights"
-    needed, allowed = _told_apart(total["needed"], total["allowed"])
-    named = {*total["needing"]["rows"], *total["allowing"]["rows"]}
-    links = [name for name in conflict["rows"] if name not in named]
-    if total["allowed"]:
-        supply = f"{_subject(total['allowing'], 'allow')} at most {allowed}"
-    else:
-        rest = {"rows": links, "bounds": [bound for bound in conflict["bounds"] if bound["value"] == 0]}
-        supply, links = f"{_subject(rest, 'allow')} at most 0", []
-    text = f"{start}, {_subject(total['needing'], 'need')} at least {needed}, but {supply}"
-    if links:
-        text += f". {_subject({'rows': links, 'bounds': []}, 'link')} the two"
-    return "\n".join(_wrapped("", printable(f"{text}.")))
+    if not report["conflicts_complete"]:
+        return "The run ended before the other constraints were decided, so there may be more conflicts."
+    return f"Without {'these conflicts' if len(report['conflicts']) > 1 else 'this conflict'}, the rest has a point."
 
 
-def _subject(terms: Report, verb: str) -> str:
-    """Rows and bounds with a verb that agrees with them."""
-    rows, columns = terms["rows"], list(dict.fromkeys(bound["column"] for bound in terms["bounds"]))
-    parts = [some(labels(rows), _LABELS_SHOWN)] if rows else []
-    if columns:
-        parts.append(f"the bound{'s' * (len(terms['bounds']) > 1)} on {some(labels(columns), _LABELS_SHOWN)}")
-    return f"{' and '.join(parts) or 'its terms'} {verb}{'s' * (len(rows) + len(terms['bounds']) == 1)}"
+def _next_steps(report: Report) -> str:
+    repair = "--repair finds a small change to sides and bounds that gives a point."
+    return repair if report.get("conflicts") else f"--all looks for other mistakes too.\n{repair}"
 
 
-def _told_apart(first: float, second: float) -> tuple[str, str]:
-    texts = ((f"{first:.{digits}g}", f"{second:.{digits}g}") for digits in (9, 12))
-    return next((pair for pair in texts if pair[0] != pair[1]), (repr(first), repr(second)))
-
-
-def _certainty(report: Report) -> str:
-    conflict, parts = report["conflict"], []
+def _certainty(verdict: Report, conflict: Report, is_brief: bool = False) -> str:
+    """`verdict` has the conflict's `proof`. In brief, it tells only of doubts."""
+    parts = []
     if not conflict["irreducible"]:
         parts.append("This is the smallest conflict so far, and some of its rows may not be needed")
-    elif len(conflict["rows"]) > 1:
+    elif len(conflict["rows"]) > 1 and not is_brief:
         parts.append("Without any one of these constraints, the others have a point")
-    if not report["certified"]:
-        ground = "is HiGHS's word, in" if report["proof"] == "highs" else "rests on a search in"
+    nouns = {"bounds": "bounds", "integers": "integer columns"}
+    listed = [kind for kind in nouns if conflict[kind] and f"{kind}_minimal" in conflict]
+    if doubtful := [nouns[kind] for kind in listed if not conflict[f"{kind}_minimal"]]:
+        parts.append(f"Some of the {' and '.join(doubtful)} may not be needed")
+    elif listed and not is_brief:
+        parts.append(f"None of the {' and '.join(nouns[kind] for kind in listed)} can be spared")
+    if not verdict["certified"]:
+        ground = "is HiGHS's word, in" if verdict["proof"] == "highs" else "rests on a search in"
         parts.append(f"That there is no point {ground} floating point; --certified asks for a checked proof")
-    return ". ".join(parts)
+    return sentence(". ".join(parts))
 
 
 def _naming_advice(rows: Sequence[str]) -> str:
@@ -193,43 +141,3 @@ def _naming_advice(rows: Sequence[str]) -> str:
         if any(map(re.compile(pattern).fullmatch, rows)):
             return advice
     return ""
-
-
-def _repair(repair: Report) -> list[str]:
-    if repair["status"] == "blocked":
-        # Earlier releases did not say whether they had checked it.
-        claim = "No repair exists" if repair.get("certified") else "In unchecked floating point, no repair exists"
-        return _conflict(repair["blocked_by"], f"{claim}, since what may not change is itself in conflict:")
-    if repair["status"] == "undecided":
-        return ["No repair was found in time."]
-    changes = repair["changes"]
-    rows = [
-        (change["name"], _limit(change), *(f"{change[end]:.12g}" for end in ("from", "to")))
-        for change in changes[:_CHANGES_SHOWN]
-    ]
-    rest = len(changes) - len(rows)
-    return [
-        f"With {counted(len(changes), 'change')}, the model has a verified point:",
-        table(("name", "what", "from", "to"), rows) + (f"\nand {rest:,} more; --json gives them all" if rest else ""),
-    ]
-
-
-def _limit(change: Report) -> str:
-    if change["kind"] == "bound":
-        return "fixed value" if change["side"] == "both" else f"{change['side']} bound"
-    return f"right-hand side of {_SIGNS[change['side']]}"
-
-
-def _wrapped(title: str, text: str) -> list[str]:
-    # Lines break between items, not inside "x <= 3".
-    for sign in ("<=", ">=", "="):
-        text = text.replace(f" {sign} ", f"\0{sign}\0")
-    lines = textwrap.wrap(
-        text,
-        100,
-        initial_indent=title,
-        subsequent_indent=" " * len(title),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
-    return [line.replace("\0", " ") for line in lines]

@@ -13,6 +13,7 @@ def output_paths(task: ModelTask[Any]) -> dict[str, str]:
     """Where the command line wants each kind of result."""
     main = "conflict" if task.arguments.command == "explain" else "solution"
     paths = {main: task.solution_file, "certificate": task.certificate_file, "trace": task.trace_file}
+    paths["repaired"] = task.repaired_file
     return {kind: path for kind, path in paths.items() if path is not None}
 
 

@@ -67,7 +67,7 @@ class Job(Generic[CommandLine]):
     def _outputs(self) -> list[str | None]:
         if not self.arguments.model_outputs():
             return []
-        return [self.task.solution_file, self.task.trace_file, self.task.certificate_file]
+        return [self.task.solution_file, self.task.trace_file, self.task.certificate_file, self.task.repaired_file]
 
     def write_certificate(self, fields: Report, text: str | None) -> Report:
         """`fields` with `certificate_file`, once `text` is written where `--certificate` wants it."""

@@ -76,13 +76,17 @@ class Journal:
 
 def _with_all_digits(report: Report, line: bytes) -> Report:
     """A point may have passed only with more digits than floats hold."""
-    if isinstance(report.get("solution"), dict):
-        texts = json.loads(line, parse_float=str)
-        others = zip(report.get("solutions", ()), texts.get("solutions", ()), strict=True)
-        for holder, text in ((report, texts), *others):
-            values = (f"{json.dumps(name)}: {value}" for name, value in text["solution"].items())
-            holder["solution"] = Encoded("{" + ", ".join(values) + "}")
+    if any(holder.get("solution") for holder in _holders(report)):
+        for holder, texts in zip(_holders(report), _holders(json.loads(line, parse_float=str)), strict=True):
+            if isinstance(texts.get("solution"), dict):
+                values = (f"{json.dumps(name)}: {value}" for name, value in texts["solution"].items())
+                holder["solution"] = Encoded("{" + ", ".join(values) + "}")
     return report
+
+
+def _holders(report: Report) -> list[Report]:
+    """The parts of a report that may have a point."""
+    return [report, *report.get("solutions", ()), report.get("repair") or {}]
 
 
 def _key(command: str, path: str, parameters: dict[str, Any]) -> bytes:
@@ -103,6 +107,7 @@ def _with_kept_files(task: ModelTask[Any], report: Report) -> Report | None:
         "solution": report.get("solution") is not None,
         "certificate": is_infeasible,
         "conflict": is_infeasible,
+        "repaired": report["status"] == "feasible" or (report.get("repair") or {}).get("status") == "repaired",
     }
     for kind, is_due in has_result.items():
         written = report.get(f"{kind}_file")

@@ -50,11 +50,17 @@ def require_distinct_outputs(arguments: ModelArguments) -> None:
         # A run may go on from its own solution file.
         others = (arguments.start if flag != "-o" else None, arguments.decomposition_file, arguments.baseline)
         require_apart(path, [*arguments.input_paths(), *filter(None, others)])
-        if flag in ("-o", "--certificate") and arguments.resume is not None and Destination(path).is_standard_output:
+        if (
+            flag in ("-o", "--certificate", "--repaired")
+            and arguments.resume is not None
+            and Destination(path).is_standard_output
+        ):
             raise InputError(f"--resume needs results that stay, so {flag} must name a file or a folder")
     writes_models = arguments.output is not None and arguments.output_suffix in MODEL_SUFFIXES
     if writes_models and any(is_same_folder(path, outputs["-o"]) for path in arguments.input_paths()):
         raise InputError("this folder is an input, so the conflicts need another", arguments.output)
+    if arguments.repaired and any(is_same_folder(path, arguments.repaired) for path in arguments.input_paths()):
+        raise InputError("this folder is an input, so the repaired models need another", arguments.repaired)
     for first, second in combinations(outputs, 2):
         one, other = outputs[first], outputs[second]
         share_output = Destination(one).is_standard_output and Destination(other).is_standard_output
@@ -67,7 +73,9 @@ def require_distinct_outputs(arguments: ModelArguments) -> None:
 class FileNames:
     """Names in one folder. Models with the same file name get -2, -3 and so on, in the order of the input."""
 
-    def __init__(self, folder: str, suffix: str) -> None:
+    def __init__(self, folder: str, suffix: str, mark: str = ".conflict") -> None:
+        """A model that is written beside its source has `mark` in its name."""
+        self._mark = mark
         self._folder = folder
         self._suffix = suffix
         self._last_numbers: dict[str, int] = {}
@@ -77,7 +85,7 @@ class FileNames:
         base = stem(model_path).encode(errors="surrogateescape")[:_MAX_STEM_BYTES].decode(errors="ignore")
         base = "".join(letter if letter.isprintable() else "_" for letter in base) or "model"
         if self._suffix in MODEL_SUFFIXES and is_same_folder(self._folder, os.path.dirname(model_path) or "."):
-            base += ".conflict"  # beside plan.mps, plan.lp is most likely the same model
+            base += self._mark  # beside plan.mps, plan.lp is most likely the same model
         # Some file systems take upper and lower case for the same.
         name, number = base, self._last_numbers.get(base.casefold(), 1)
         while name.casefold() in self._last_numbers:
@@ -96,18 +104,17 @@ class FileNames:
 class Placement:
     """Where an output flag sends each model's file."""
 
-    def __init__(self, flag: str, path: str | None, suffix: str, is_batch: bool) -> None:
+    def __init__(self, flag: str, path: str | None, suffix: str, is_batch: bool, mark: str = ".conflict") -> None:
         self._path = path
         self._names = None
         if path is None:
             return
         if names_folder(path) or is_batch:
-            if not names_folder(path) and (
-                path == "-" or path.endswith((suffix, *PACKED_SUFFIXES)) or os.path.exists(path)
-            ):
+            of_a_file = (suffix, *PACKED_SUFFIXES, *(MODEL_SUFFIXES if flag == "--repaired" else ()))
+            if not names_folder(path) and (path == "-" or path.endswith(of_a_file) or os.path.exists(path)):
                 raise InputError(f"{flag} {path} can take only one model; a batch needs a folder")
             make_folder(path)
-            self._names = FileNames(path, suffix)
+            self._names = FileNames(path, suffix, mark)
         else:
             Destination(path).require_writable()
 

@@ -98,10 +98,17 @@ def _placed(tasks: Iterator[AnyTask], arguments: ModelArguments, is_batch: bool)
     solutions = Placement("-o", arguments.output, arguments.output_suffix, is_batch)
     certificates = Placement("--certificate", arguments.certificate, ".proof", is_batch)
     traces = Placement("--trace", arguments.trace, ".csv", is_batch)
+    # In one folder, a model's conflict and its repair need different names.
+    suffix = (
+        ".repaired.lp"
+        if arguments.output and inputs.is_same_folder(arguments.output, arguments.repaired or "-")
+        else ".lp"
+    )
+    repairs = Placement("--repaired", arguments.repaired, suffix, is_batch, ".repaired")
 
     def place(task: AnyTask) -> AnyTask:
         task.solution_file, task.trace_file = solutions.next_for(task.path), traces.next_for(task.path)
-        task.certificate_file = certificates.next_for(task.path)
+        task.certificate_file, task.repaired_file = certificates.next_for(task.path), repairs.next_for(task.path)
         task.start_file = arguments.start if starts is None else starts.next_to_read(task.path)
         task.stored = None if baseline is None else baseline.of(task.path)
         return task

@@ -19,7 +19,7 @@ CommandLine = TypeVar("CommandLine", bound=ModelArguments)
 # These flags change where results go and how soon, but not what they mean.
 _NOT_PARAMETERS = (
     *("json", "quiet", "verbose", "log", "junit", "expect", "output", "trace", "certificate"),
-    *("jobs", "threads", "resume", "total_time_limit", "summary_file", "git", "git_old", "baseline"),
+    *("jobs", "threads", "resume", "total_time_limit", "summary_file", "git", "git_old", "baseline", "repaired"),
 )
 
 
@@ -37,6 +37,7 @@ class ModelTask(Generic[CommandLine]):
         self.start_file: str | None = None
         self.trace_file: str | None = None
         self.certificate_file: str | None = None
+        self.repaired_file: str | None = None
         self.stored: Stored | None = None  # the model's part of the baseline
         self.old: ModelTask[CommandLine] | None = None  # for `diff`, the model to compare with
         self.only_in: str | None = None  # or else the side that has this model

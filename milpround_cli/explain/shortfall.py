@@ -1,0 +1,95 @@
+"""By how much a conflict really misses.
+
+An irreducible conflict has lost every row that it can do without, so its sum is only just infeasible. One LP gives
+its demands, and those of their families, all that the rest of the model allows. The multipliers are the fuller sum.
+"""
+
+import numpy as np
+
+from milpround_cli.core.deadline import Deadline
+from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.explain.elastic import Elastic, Limits
+from milpround_cli.explain.oracle import is_certified
+from milpround_cli.explain.pace import within
+from milpround_cli.explain.relaxation import SMALL, SubsetRelaxation, refutation_by_sum
+from milpround_cli.explain.results import Shortfall
+from milpround_cli.explain.system import Refutation, SmallConflict, System
+from milpround_cli.explain.wording import in_readable_units, sum_of
+from milpround_cli.lp.highs import Solver
+
+_SECONDS, _SHARE_OF_RUN = 0.3, 0.1
+# The LP has the rows around the conflict, up to this size.
+_MOST_NONZEROS = 50_000
+_MOST_RINGS = 8
+_MORE = 1 + 1e-4
+
+
+def with_shortfall(whole: System, found: SmallConflict, deadline: Deadline) -> SmallConflict:
+    conflict, deadline = found.refutation, within(deadline, _SECONDS + _SHARE_OF_RUN * deadline.elapsed())
+    part = conflict.system
+    if deadline.expired() or not part.size or part.model.logic or part.nonzeros > _MOST_NONZEROS:
+        return found
+    if conflict.multipliers is None and conflict.proof == "propagation":
+        answer = SubsetRelaxation(part).test(part.everything(), deadline)
+        conflict = answer if isinstance(answer, Refutation) else conflict
+    if conflict.multipliers is None:
+        return found
+    weights = in_readable_units(conflict.system.problem, conflict.multipliers)
+    if (own := sum_of(conflict.system, conflict.system.problem, weights)) is None:
+        return found
+    region = _around(whole, whole.constraints_in(conflict.system)[: whole.row_count], _MOST_RINGS)
+    multipliers = _fuller_sum(region, conflict.system, weights, deadline)
+    if multipliers is None or (fuller := _attached(region, conflict.system, multipliers)) is None:
+        return found
+    assert fuller.multipliers is not None
+    model, problem = fuller.system.model, fuller.system.problem
+    total = sum_of(fuller.system, problem, fuller.multipliers)
+    if total is None or total.needed - total.allowed <= _MORE * (own.needed - own.allowed):
+        return found
+    if not is_certified(fuller, deadline):
+        return found
+    further = tuple(model.row_names[row] for row in np.flatnonzero(~fuller.system.constraints_in(part)).tolist())
+    is_rounded = total != sum_of(fuller.system, model.problem, fuller.multipliers)
+    shortfall = Shortfall(total.needed, total.allowed, total.needing, total.allowing, further, is_rounded)
+    return found._replace(shortfall=shortfall)
+
+
+def _around(system: System, rows: Mask, rings: int, among: Mask | bool = True) -> System:
+    """These rows, those that share a column with them, and so on."""
+    for _ in range(rings):
+        columns = system.magnitudes.transposed_times(rows.astype(np.float64)) > 0
+        new = np.flatnonzero((system.magnitudes.times(columns.astype(np.float64)) > 0) & among & ~rows)
+        fitting = new[np.cumsum(system.row_lengths[new]) <= _MOST_NONZEROS - system.row_lengths[rows].sum()]
+        rows[fitting] = True
+        if not 0 < len(fitting) == len(new):
+            break
+    return system.select(system.with_logic_left_out(rows))
+
+
+def _fuller_sum(region: System, part: System, weights: Floats, deadline: Deadline) -> Floats | None:
+    """The multipliers of the LP in which those demands fall short at their weights, and no other demand counts."""
+    snapped = region.problem
+    sides = {name: getattr(snapped, name) for name in ("row_lower", "row_upper", "lower", "upper")}
+    limits = Limits(region.with_limits(**sides))
+    is_demand = limits.signs * limits.values < 0
+    pulls = np.zeros(len(is_demand))
+    pulls[limits.places_of(part)] = Limits(part).pulls(weights)
+
+    of_family: dict[tuple[bool, bool, str], float] = {}
+    for limit in np.flatnonzero(is_demand & (pulls > 0)).tolist():
+        of_family[limits.family(limit)] = min(pulls[limit], of_family.get(limits.family(limit), np.inf))
+    for limit in np.flatnonzero(is_demand & (pulls == 0)).tolist():
+        pulls[limit] = of_family.get(limits.family(limit), 0.0)
+    modest = limits.system.with_limits(**limits.split(np.where(is_demand & (pulls == 0), 0.0, limits.values)))
+    elastic = Elastic(Limits(modest), is_demand & (pulls > 0))
+    problem = elastic.model(np.append(np.zeros(elastic.column_count), pulls[elastic.moving])).problem
+    outcome = Solver(problem, inline=region.nonzeros <= SMALL).solve(deadline)
+    multipliers = outcome.multipliers if outcome.status == "optimal" else None
+    return None if multipliers is None else multipliers[: region.row_count]
+
+
+def _attached(region: System, part: System, multipliers: Floats) -> Refutation | None:
+    """The sum without the rows that have no link to the conflict, which are another mistake."""
+    is_used = np.abs(multipliers) * region.row_norms > 1e-9 * (np.abs(multipliers) * region.row_norms).max()
+    linked = _around(region, region.constraints_in(part) & is_used, region.row_count, is_used)
+    return refutation_by_sum(region, multipliers * region.constraints_in(linked))
