@@ -23,13 +23,12 @@ from cvxpy.tests.solver_test_helpers import StandardTestLPs
 from pyomo.core.kernel.block import IBlock
 from pyomo.solvers.tests.models.base import all_models
 
-from milpround_cli.adapters import cvxpy, pulp, pyomo, scipy  # noqa: F401
+from milpround_cli.adapters import cvxpy, pulp, pyomo, scipy
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 LEFT_OUT = {
     "test_lp_7": "needs another package",
-    "LP_trivial_constraints": "wants symbols for the constraints, which only dual values need",
     "test_milp_iv": "compares the wording of messages",
     "test_milp_6": "wants a proven optimum of a hard model, and sets no time limit",
     "test_result": "compares the wording of messages",
@@ -52,13 +51,16 @@ class TestPulp(pulp_tests.BaseSolverTest.PuLPTest):
     if hasattr(pulp_tests, "ALLOW_REPEATED_VAR_NAMES"):  # as PuLP 4 allows them for HiGHS
         pulp_test_overrides: ClassVar = {"test_repeated_name": pulp_tests.ALLOW_REPEATED_VAR_NAMES}
 
+    def test_dual_variables_reduced_costs(self):
+        self.solver.name = "HiGHS"  # before PuLP 4, it checks only the solvers that it knows by name
+        super().test_dual_variables_reduced_costs()
+
 
 @pytest.mark.parametrize(
     "name", [name for name in vars(StandardTestLPs) if name.startswith("test_") and name not in LEFT_OUT]
 )
 def test_cvxpy(name):
-    test = getattr(StandardTestLPs, name)
-    test(cvxpy.MILPROUND(), **{"duals": False} if "duals" in inspect.signature(test).parameters else {})
+    getattr(StandardTestLPs, name)(cvxpy.MILPROUND())
 
 
 def pyomo_models():
@@ -70,7 +72,7 @@ def pyomo_models():
 @pytest.mark.parametrize("kind", pyomo_models(), ids=lambda kind: kind.__name__)
 def test_pyomo(kind):
     case = kind()
-    case.generate_model([])
+    case.generate_model(["dual", "rc"])
     case.warmstart_model()
     _, results = case.solve("milpround", "python", {}, {}, symbolic_labels=True, load_solutions=False)
     case.post_solve_test_validation(unittest.TestCase(), results)
@@ -87,6 +89,25 @@ def test_pyomo(kind):
         scip.readProblem("model.lp")
         scip.optimize()
         assert environ.value(objective) == pytest.approx(scip.getObjVal(), rel=1e-4, abs=1e-6)
+
+
+def pyomo_contrib_cases():
+    """Its tests of duals. They need the package `parameterized`, which has wrapped each once for every solver."""
+    if not find_spec("parameterized") or not hasattr(pyomo, "contrib"):
+        return []
+    module = import_module("pyomo.contrib.solver.tests.solvers.test_solvers")
+    tests = {
+        test.__wrapped__: kind
+        for kind in (module.TestDualSignConvention, module.TestSolvers)
+        for name, test in vars(kind).items()
+        if hasattr(test, "__wrapped__") and (kind is not module.TestSolvers or "dual" in name or "reduced" in name)
+    }
+    return [pytest.param(kind, test, id=test.__name__) for test, kind in tests.items()]
+
+
+@pytest.mark.parametrize(("kind", "test"), pyomo_contrib_cases())
+def test_pyomo_contrib(kind, test):
+    test(kind(), "milpround", pyomo.contrib.Milpround, use_presolve=False)
 
 
 def scipy_cases():

@@ -3,14 +3,18 @@
 import inspect
 import pickle
 import threading
+from importlib import import_module
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
 
 from milpround_cli import InputError, adapters, verify_solution
 
-linopy = pytest.importorskip("linopy")  # the newest Python may have no wheels of what it needs
-pd, xr = pytest.importorskip("pandas"), pytest.importorskip("xarray")
+# Unlike `importorskip`, this fails if linopy is there but does not fit the installed xarray.
+if not find_spec("linopy"):
+    pytest.skip("the newest Python may have no wheels of what linopy needs", allow_module_level=True)
+linopy, pd, xr = map(import_module, ("linopy", "pandas", "xarray"))
 solve, explain = adapters.linopy.solve, adapters.linopy.explain
 
 HOURS = pd.Index(["dawn", "noon", "dusk"], name="hour")
@@ -32,12 +36,13 @@ def seeded(seed, **keywords):
     def numbers(low, high, *axes):
         return xr.DataArray(random.uniform(low, high, [len(axis) for axis in axes]).round(3), axes)
 
-    model.add_variables(coords=[PLANTS], name="removed")
+    model.add_variables(0, 0, coords=[PLANTS], name="removed")
     is_there = xr.DataArray(np.arange(12).reshape(4, 3) % 5 != seed % 5, [TIMES, PLANTS])
     output = model.add_variables(0, numbers(5, 9, TIMES, PLANTS), name="output", mask=is_there)
     size = model.add_variables(0, 10, coords=[PLANTS], name="size", integer=seed % 3 == 2)
     spare = model.add_variables(-1, 50, name="spare")
-    model.remove_variables("removed")
+    if "chunk" not in keywords:  # linopy cannot remove from chunked arrays
+        model.remove_variables("removed")
     model.add_constraints(spare >= 40, name="dropped")
     model.add_constraints(output.sum("plant") + spare == numbers(6, 9, TIMES), name="demand")
     model.add_constraints(output - size * numbers(0.5, 1, PLANTS, TIMES) <= numbers(0, 1, PLANTS, TIMES), name="room")
@@ -84,7 +89,10 @@ def test_frozen_constraints(seed):
 
 
 def test_chunked_arrays():
-    assert_same(seeded(0, chunk=2), seeded(0), with_duals=True)
+    solve(ours := seeded(0, chunk=2))
+    solve(theirs := seeded(0))
+    xr.testing.assert_allclose(ours.variables["output"].solution, theirs.variables["output"].solution)
+    xr.testing.assert_allclose(ours.constraints["room"].dual, theirs.constraints["room"].dual)
 
 
 @needs("add_variables", "scaling")

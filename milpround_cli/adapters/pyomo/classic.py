@@ -126,9 +126,10 @@ class MILPROUND(OptSolver):
         for name, cost in zip(self.model.column_names, duals.columns.tolist(), strict=True):
             solution.variable[name]["Rc"] = cost
         for number, (constraint, price) in enumerate(self._translation.duals(duals.rows)):
-            name = constraint.name if self._is_named else f"r{number}"
-            solution.constraint[name] = {"Dual": price}
-            symbols.addSymbol(constraint, name)
+            if constraint.has_lb() or constraint.has_ub():  # Pyomo's own solvers never see the others
+                name = constraint.name if self._is_named else f"r{number}"
+                solution.constraint[name] = {"Dual": price}
+                symbols.addSymbol(constraint, name)
 
 
 def _with_options(keywords: Mapping[str, Any]) -> dict[str, Any]:
