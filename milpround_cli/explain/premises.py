@@ -79,7 +79,7 @@ def _marked(conflict: Refutation, has_minimal_bounds: bool, has_minimal_integers
 
 
 def _is_the_only_sum(system: System) -> bool:
-    """Whether its rows and bounds cancel in only one way. Less one bound, they are then independent and have a point."""
+    """Whether its rows and bounds cancel in just one way. Less a bound, they are then independent and have a point."""
     model = system.model
     is_free = np.isinf(model.lower) & np.isinf(model.upper)
     if system.row_count == 1 or is_free.all():

@@ -80,7 +80,7 @@ def test_lists_that_there_was_no_time_for_are_not_called_minimal(tmp_path, monke
         ("h: 8 a + 8 b >= 17\ni: 8 a + 8 b <= 23", "at most 23 comes to at most 16"),
         (
             "h: a - 2 b = 0\ni: a - 2 c = 1",
-            "Combined, h, i leave integer terms that are a multiple of 2, and -1 is not",
+            "h, i leave integer terms that are a multiple of 2, and -1 is not",
         ),
     ],
 )

@@ -8,6 +8,7 @@ from support import INFINITY, make_model
 
 from milpround_cli import solve_model
 from milpround_cli.core.deadline import Deadline
+from milpround_cli.proof import short_ray
 from milpround_cli.proof.exact import Effort
 from milpround_cli.proof.ray import improving_ray
 from milpround_cli.solve import tree_prover
@@ -35,6 +36,7 @@ def test_the_ray_is_repaired_exactly(kind):
 
 def test_a_ray_that_takes_too_long_to_repair_is_highss_word(monkeypatch):
     monkeypatch.setattr(tree_prover, "_RAY_OPERATIONS", 100)
+    monkeypatch.setattr(short_ray, "_OPERATIONS", 100)
     result = solve_model(economy(60))
     assert (result.status, result.proof, result.certified, result.dual_bound) == ("unbounded", "highs", False, None)
     assert solve_model(economy(60), certified=True).proof == "improving_ray"
