@@ -47,6 +47,8 @@ def test_examples(page, tmp_path):
     shutil.copytree(INSTANCES, tmp_path / "instances")
     blocks = BLOCK.findall(page.read_text("utf-8"))
     program = ""
+    if page.name == "linopy.md" and not is_installed("linopy"):
+        pytest.skip("needs linopy")
     for text in (text for language, text in blocks if language == "python"):
         if name := FILE_NAME.match(text):
             write_files(tmp_path, {name[1]: text})

@@ -28,6 +28,8 @@ from milpround_cli.incumbent.admission import Admission
 
 # A point that is this much better than HiGHS's bound, as a share of its objective, shows that bound to be wrong.
 _HIGHS_ERROR = 1e-5
+# Safe rounding keeps a bound this share of the continuous terms from the objective, so a gap of 0 must allow for it.
+_FLOAT_ERROR = 1e-12
 
 
 class _Record:
@@ -68,6 +70,7 @@ class Incumbent:
         self._records: defaultdict[tuple[str, str | None], _Record] = defaultdict(_Record)
         self._lock = threading.RLock()
         self._stage = "start"
+        self._noise = model.gap_noise
 
     def offer(self, candidate: Floats, stage: str, heuristic: str | None = None, *, as_it_is: bool = False) -> bool:
         """Round a candidate's integer columns, verify it, and keep it if it is the best. True if it is feasible.
@@ -89,6 +92,8 @@ class Incumbent:
                 record.objective = min(record.objective, objective)
                 record.improvements += objective < self.objective
             if objective < self.objective:
+                terms = (self.model.cost * point)[~self.model.is_integer]
+                self._noise = max(self.model.gap_noise, _FLOAT_ERROR * float(abs(terms).sum()))
                 self.point, self.objective, self.found_by, self.heuristic = point, objective, stage, heuristic
                 self.history.append(Improvement(self.deadline.elapsed(), self.model.sign * objective + 0.0, stage))
                 self.announce(stage)
@@ -113,7 +118,7 @@ class Incumbent:
         """Whether this bound would make the best point optimal."""
         if self.point is None or bound == -math.inf:
             return False
-        options, objective, noise = self.options, self.objective, self.model.gap_noise
+        options, objective, noise = self.options, self.objective, self._noise
         return objective - bound <= options.absolute_gap or relative_gap(objective, bound, noise) <= options.gap
 
     @property
@@ -129,7 +134,7 @@ class Incumbent:
     @property
     def gap(self) -> float | None:
         is_known = self.point is not None and self.bound > -math.inf
-        return relative_gap(self.objective, self.bound, self.model.gap_noise) if is_known else None
+        return relative_gap(self.objective, self.bound, self._noise) if is_known else None
 
     @property
     def conclusion(self) -> Conclusion | None:

@@ -32,6 +32,7 @@ _MEMBERS = {ending: tuple(f"{kind}_{ending}" for kind in kinds) for ending, kind
 STAGES = {
     "quick_start": (),
     "guaranteed_rounding": (),
+    "small_tree": (),
     "relaxation": ("rough_first_order", "quick_simplex", "finer_first_order", "first_order", "simplex", "bound"),
     "dive": ("blind_dive", "guided_dive", "conflict_dive", "row_dive", "lp_dive", "core_dive", "balanced_rounding"),
     "local_search": ("ejection_chains", "restarted_chains", "annealing"),

@@ -23,6 +23,7 @@ _TREE_ALONE_SECONDS = 0.12
 _TREE_PART = 1 / 16
 # Propagation, the LP and a few cuts decide many a model in less time than it takes to load the search.
 _OPENING_SECONDS, _OPENING_NONZEROS = 0.08, 60_000
+_FEW_CUT_ROUNDS, _CONFIRMING_SECONDS = 2, 0.15
 # Once there is a point, the opening may last this share of the run, and this long.
 _OPENING_SHARE, _LONGEST_OPENING_SECONDS = 0.05, 0.5
 # A root LP that takes longer than this share of the run leaves no hope of a tree. The search solves it too.
@@ -52,8 +53,23 @@ class Provers:
         self.ours.is_ready = False
         return Task(self._run_highs, self._is_highs_ready, claim=lambda: Claim(_OWN_SHARE))
 
-    def open(self) -> None:
-        """Turns before the search is loaded, which may be all that a small model needs."""
+    def solve_root(self) -> None:
+        """Our tree's propagation and its first LP."""
+        ours = self.ours
+        while ours.is_ready and ours.phase in ("propagation", "relaxation") and not self._clock.is_over():
+            if self._spent >= _OPENING_SECONDS:
+                return
+            ours.run(_TURN_SECONDS)
+
+    def open(self, *, seems_solved: bool = False) -> None:
+        """Turns before the search is loaded, which may be all that a small model needs.
+
+        It `seems_solved` if a tree without cuts has ended in floats. Ours then needs few cuts, and will soon end too.
+        """
+        if seems_solved and self.ours.tree is not None:
+            self.ours.tree.most_cut_rounds = _FEW_CUT_ROUNDS
+            while self.ours.is_ready and self._spent < _CONFIRMING_SECONDS and not self._clock.is_over():
+                self.ours.run(_TURN_SECONDS)
         if self._nonzeros <= _OPENING_NONZEROS:
             self.run_until(lambda: self._spent >= _OPENING_SECONDS or not self.ours.is_ready)
             # Further workers would stand idle meanwhile.

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 # A model in a lattice's columns is built in fractions.
 _LATTICE_NONZEROS = 20_000
+# Up to this size, the compiled tree often ends within milliseconds.
+_SMALL_NONZEROS, _SMALL_COLUMNS = 3000, 250
 
 
 def solve(
@@ -53,17 +55,58 @@ def solve(
 
     clock = Clock(deadline, model.matrix.nonzeros, incumbent.is_over)
     with closing(Provers(tolerant, incumbent, clock)) as provers:
+        rounding = None
         if start is None:
-            if not (options.first or options.asks_for_agents or _may_be_rounded(incumbent)):
-                provers.open()
+            if not (options.first or options.asks_for_agents):
+                rounding = _open(tolerant, incumbent, clock, provers)
             _try_lattices(tolerant, incumbent)
             if incumbent.is_over():
-                return build_result(tolerant, incumbent, near_misses=[provers.ours.root_point])
-        return _search(tolerant, incumbent, clock, provers, start)
+                return build_result(tolerant, incumbent, rounding, near_misses=[provers.ours.root_point])
+        return _search(tolerant, incumbent, clock, provers, start, rounding)
+
+
+def _open(tolerant: Tolerant, incumbent: Incumbent, clock: Clock, provers: "Provers") -> "RoundingOutcome | None":
+    """What may end the run before the search is loaded."""
+    model, options, may_be_rounded = incumbent.model, incumbent.options, _may_be_rounded(incumbent)
+    is_small = model.matrix.nonzeros <= _SMALL_NONZEROS and model.matrix.column_count <= _SMALL_COLUMNS
+    if is_small and model.is_integer.any() and options.allows("small_tree"):
+        return _open_small(incumbent, clock, provers, may_be_rounded)
+    if not may_be_rounded:
+        provers.open()
+    is_lp = not model.is_integer.any() and model.matrix.nonzeros <= tuning.QUICK_SIMPLEX_NONZEROS
+    if not is_lp or incumbent.is_over() or not options.allows("relaxation", "simplex"):
+        return None
+    from milpround_cli.solve.linear import solve_as_lp
+
+    rounding = _guaranteed_rounding(incumbent, clock) if may_be_rounded else None
+    if not incumbent.is_over():
+        solve_as_lp(tolerant, incumbent, clock)
+    return rounding
+
+
+def _open_small(
+    incumbent: Incumbent, clock: Clock, provers: "Provers", may_be_rounded: bool
+) -> "RoundingOutcome | None":
+    rounding = _guaranteed_rounding(incumbent, clock) if may_be_rounded else None
+    provers.solve_root()
+    if not incumbent.is_over():
+        from milpround_cli.solve.small import small_tree
+
+        provers.open(seems_solved=small_tree(incumbent, clock))
+    if may_be_rounded and incumbent.is_over():
+        from milpround_cli.search.moves.found import found_structures
+
+        found_structures(incumbent, clock, incumbent.stage, clock.deadline.expired)
+    return rounding
 
 
 def _search(
-    tolerant: Tolerant, incumbent: Incumbent, clock: Clock, provers: "Provers", start: Floats | None
+    tolerant: Tolerant,
+    incumbent: Incumbent,
+    clock: Clock,
+    provers: "Provers",
+    start: Floats | None,
+    rounding: "RoundingOutcome | None",
 ) -> SolveResult:
     from milpround_cli.search.worker import Worker
     from milpround_cli.solve.workers import further_workers, hand_out
@@ -79,7 +122,7 @@ def _search(
         worker.recognise()
         worker.strengthen()
         hand_out(worker, team)
-        rounding = _guaranteed_rounding(incumbent, clock)
+        rounding = rounding or _guaranteed_rounding(incumbent, clock)
         worker.follow(tuning.TO_THE_GUIDE)
         if worker.relaxation.status == "unbounded" and provers.ours.seek_ray():
             worker.drop_objective()

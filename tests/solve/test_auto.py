@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support import INFINITY, exact_violation, highs_optimum, make_model
 
+from benchmarks import calls
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.options import AgentOptions, SolveOptions
 from milpround_cli.experiments import generators as generate
@@ -70,7 +71,7 @@ def test_a_small_model_that_cannot_be_granular_ends_before_the_search_begins():
     model = make_model([-3, -2, -4], [[2, -3, 1], [1, 1, 1]], [0, -INFINITY], [0, 7], upper=[5] * 3)
     result = solve(model, SolveOptions(gap=0), Deadline())
     assert (result.status, result.objective) == ("optimal", pytest.approx(highs_optimum(model.problem)))
-    assert set(stages(result)) == {"quick_start", "proof"}
+    assert set(stages(result)) == {"quick_start", "small_tree", "proof"}
 
 
 def test_first_target_and_gap_end_the_search():
@@ -132,3 +133,25 @@ def test_the_bound_reaches_the_relaxation_where_presolve_loses_the_multipliers(i
     result = solve(model, SolveOptions(without=("proof", "highs", "polish", "neighbourhood_dive")), Deadline())
     relaxed = replace(model.problem, is_integer=np.zeros(model.problem.column_count, bool))
     assert 0.99 * highs_optimum(relaxed) <= result.dual_bound <= result.objective
+
+
+def test_a_small_model_gets_its_optimum_from_the_compiled_tree_and_a_proof_from_ours():
+    model = calls.assignment(np.random.default_rng(3))
+    result = solve(model, SolveOptions(), Deadline())
+    assert (result.status, result.certified, result.found_by) == ("optimal", True, "small_tree")
+    assert result.objective == highs_optimum(model.problem) and "presolve" not in stages(result)
+
+
+def test_a_gap_of_zero_closes_in_spite_of_safe_rounding():
+    model = calls.commitment(np.random.default_rng(1))
+    result = solve(replace(model, cost=model.cost * 1000 / 7), SolveOptions(gap=0.0, certified=True), Deadline())
+    assert (result.status, result.gap) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("certified", [False, True])
+def test_an_lp_that_outlasts_the_opening_is_solved_whole(certified, monkeypatch):
+    monkeypatch.setattr("milpround_cli.solve.provers._OPENING_NONZEROS", 0)
+    model = calls.commitment(np.random.default_rng(1), is_integer=False)
+    result = solve(model, SolveOptions(certified=certified), Deadline())
+    assert (result.status, result.proof, result.found_by) == ("optimal", "dual_bound", "relaxation")
+    assert result.objective == pytest.approx(highs_optimum(model.problem)) and "presolve" not in stages(result)

@@ -15,7 +15,6 @@ from benchmarks.applications.changes import mutated, with_indicators
 from benchmarks.applications.generators import FORMULATIONS, generate
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.options import SolveOptions
-from milpround_cli.search.moves import tasks
 from milpround_cli.solve.stages import solve
 
 # The provers would finish a tiny model before its structure is looked at.
@@ -81,7 +80,7 @@ def test_a_fault_in_recognition_costs_only_the_structure(monkeypatch):
         raise IndexError("planted")
 
     monkeypatch.delenv("MILPROUND_TRACEBACK", raising=False)
-    monkeypatch.setattr(tasks, "recognise", fail)
+    monkeypatch.setattr("milpround_cli.search.moves.found.recognise", fail)
     result = solve(generated("jobshop"), SEARCH, Deadline())
     assert result.point is not None
     assert "without recognising structure" in result.warnings[0]

@@ -88,7 +88,7 @@ def test_the_third_worker_runs_highs_and_its_word_is_labelled(monkeypatch):
     only_the_others_search(monkeypatch)
     monkeypatch.setattr("milpround_cli.solve.provers.Provers.run_until", lambda *_: None)
     model = generate.packing(12)
-    options = SolveOptions(threads=3, gap=1e-9, without=("relaxation", "guaranteed_rounding"))
+    options = SolveOptions(threads=3, gap=1e-9, without=("relaxation", "guaranteed_rounding", "small_tree"))
     result = solve(model, options, Deadline.after(60))
     assert (result.status, result.proof, result.certified) == ("optimal", "highs", False)
     assert result.objective == pytest.approx(model.sign * highs_optimum(model.problem))

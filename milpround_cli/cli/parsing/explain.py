@@ -12,7 +12,7 @@ _REPAIRS = "Repairs"
 
 class ExplainArguments(BatchArguments, DecidingArguments):
     command = "explain"
-    summary = "Find the few constraints that make a model infeasible, and how to mend them."
+    summary = "Find why a model is infeasible or unbounded, and how to mend it."
 
     output: str | None = option(
         "--output -o",

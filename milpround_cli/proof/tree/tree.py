@@ -49,6 +49,7 @@ class Tree:
     def __init__(self, tolerant: Tolerant, incumbent: Incumbent, deadline: Deadline, keeps_text: bool) -> None:
         self.phase = "propagation"
         self.nodes = 0
+        self.most_cut_rounds = _MOST_ROUNDS
         self.infeasibility: Proof | None = None
         self.has_improving_ray = False
         self.looks_unbounded = False
@@ -315,13 +316,13 @@ class Tree:
 
     def _cut(self, outcome: Outcome) -> Generator[None, None, Outcome | None]:
         root, lp, first, idle = self._root, self._lp, self._root.estimate, 0
-        for _ in range(_MOST_ROUNDS):
+        for count in range(_MOST_ROUNDS):
             point, before = outcome.point, root.estimate
             if outcome.status != "optimal" or point is None or idle >= _IDLE_ROUNDS or not len(self._fractional(point)):
                 break
             self.phase = "cuts"
             yield
-            if not (cuts := separate(self._rows, lp, point)):
+            if count >= self.most_cut_rounds or not (cuts := separate(self._rows, lp, point)):
                 break
             lp.drop_slack_cuts(point)
             lp.add_cuts(stacked(cuts), np.array([cut.side for cut in cuts]))

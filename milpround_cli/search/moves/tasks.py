@@ -1,30 +1,21 @@
 """Recognises a model's structure, and gives a task for each one found."""
 
 import math
-import os
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
 
-from milpround_cli.core.model import Problem
-from milpround_cli.core.results import Recognised
 from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.submit import submit
 from milpround_cli.search import tuning
+from milpround_cli.search.moves.found import STAGE, Account, found_structures, guarded
 from milpround_cli.search.moves.kinds import Searcher, searcher_for
 from milpround_cli.search.moves.setting import Setting, SolvedLp
 from milpround_cli.search.moves.share import Share
 from milpround_cli.search.prices.board import Board
-from milpround_cli.search.schedule.clock import WORK_PER_SECOND, Budget, Clock
+from milpround_cli.search.schedule.clock import Budget, Clock
 from milpround_cli.search.schedule.scheduler import Claim, Task
 from milpround_cli.search.workspace import Workspace
 from milpround_cli.structure.found import Structure
-from milpround_cli.structure.normal_form import normal_form
-from milpround_cli.structure.recognise import recognise
-
-STAGE = "structure"
-
-Account = Callable[[str, str | None], AbstractContextManager[None]]
 
 
 def structure_tasks(
@@ -35,41 +26,12 @@ def structure_tasks(
     seed: int,
     account: Account,
 ) -> list["StructureTask"]:
-    problem = incumbent.model.problem
-    kinds = [kind for kind in tuning.STAGES[STAGE] if incumbent.options.allows(STAGE, kind)]
-    if not kinds or not _is_affordable(problem, clock.total):
+    if (found := found_structures(incumbent, clock, account, clock.is_over)) is None:
         return []
-    with account(STAGE, None), _guarded(incumbent, "recognising structure"):
-        clock.charge(tuning.RECOGNITION_SECONDS * WORK_PER_SECOND * problem.matrix.nonzeros)
-        if (form := normal_form(problem, clock.is_over)) is not None:
-            found, setting = (
-                recognise(form.problem, kinds, clock.is_over),
-                Setting(form, incumbent, board, solved_lp),
-            )
-            incumbent.structure = tuple(
-                Recognised(kind, int(one.rows.sum()), int(one.columns.sum())) for kind, one in found.items()
-            )
-            return [StructureTask(kind, one, setting, clock, seed, account) for kind, one in found.items()]
+    with account(STAGE, None), guarded(incumbent, "recognising structure"):
+        setting = Setting(found.form, incumbent, board, solved_lp)
+        return [StructureTask(kind, one, setting, clock, seed, account) for kind, one in found.structures.items()]
     return []
-
-
-def _is_affordable(problem: Problem, seconds: float) -> bool:
-    """A larger model must look the part: routes and sequences are mostly binaries in very short rows."""
-    share = tuning.RECOGNITION_SECONDS * problem.matrix.nonzeros / max(seconds, tuning.USUAL_SECONDS)
-    if share <= tuning.RECOGNITION_SHARE or share > tuning.PROMISING_RECOGNITION_SHARE:
-        return share <= tuning.RECOGNITION_SHARE
-    return bool(problem.is_integer.mean() > 0.48 and (problem.matrix.by_row.lengths() <= 8).mean() > 0.7)
-
-
-@contextmanager
-def _guarded(incumbent: Incumbent, what: str) -> Iterator[None]:
-    """Structure is a guess on any matrix whatever. A fault in it must not cost the run, which can do without."""
-    try:
-        yield
-    except (ArithmeticError, LookupError, MemoryError, ValueError) as error:
-        if os.environ.get("MILPROUND_TRACEBACK"):
-            raise
-        incumbent.warnings.append(f"the search went on without {what}, after an internal error ({error!r})")
 
 
 class StructureTask:
@@ -111,7 +73,7 @@ class StructureTask:
             workspace.adopt(self._setting.form.project(point))
         seconds = min(budget.left(), tuning.LONGEST_STRUCTURE_TURN * clock.unit())
         before, self._has_failed = workspace.objective, True
-        with self._account(STAGE, self._kind), _guarded(incumbent, f"its moves on {self._kind}"):
+        with self._account(STAGE, self._kind), guarded(incumbent, f"its moves on {self._kind}"):
             self._searcher = self._searcher or searcher_for(self._found, self._kind, workspace, self._setting)
             start = clock.now()
             self._searcher.run(Budget(clock, start + seconds), self._share.now(0.0, 0.0, 0, clock.unit()))
