@@ -13,12 +13,16 @@ from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.explain.changes import verified_repair
 from milpround_cli.explain.elastic import Limits
 from milpround_cli.explain.oracle import solve_options
+from milpround_cli.explain.pace import within
 from milpround_cli.explain.results import ExplainOptions, Repair
+from milpround_cli.transform.continuous import ContinuousLp
 
 # One search for smaller amounts takes at most this long. Small models end sooner, with the optimum.
 _SEARCH_SECONDS = 0.5
 _SEARCH_SECONDS_PER_NONZERO = 3e-6
 _SEARCH_SHARE_OF_LIMIT = 0.03
+# An LP has no point to show before its end.
+_FACTOR_FOR_AN_LP = 10
 BETTER = 1e-9
 _MORE_EVEN = 1 - 1e-6
 
@@ -36,7 +40,9 @@ class Cheapest:
         self.cost = math.inf
         self.offers = 0  # how many points have been repairs, better or not
         by_size = _SEARCH_SECONDS + _SEARCH_SECONDS_PER_NONZERO * limits.system.nonzeros
-        self.search_seconds = max(by_size, _SEARCH_SHARE_OF_LIMIT * limit)
+        self.trial_seconds = max(by_size, _SEARCH_SHARE_OF_LIMIT * limit)
+        self._lp_seconds = max(_FACTOR_FOR_AN_LP * by_size, self.trial_seconds)
+        self.search_seconds = self._lp_seconds if limits.system.is_linear_program else self.trial_seconds
         self._on_better = on_better
 
     def offer(self, point: Floats | None, deadline: Deadline) -> None:
@@ -59,7 +65,19 @@ class Cheapest:
         """For a model whose columns begin with the system's."""
         from milpround_cli.solve.stages import solve
 
-        return solve(model, replace(solve_options(self.options), first=False, gap=1e-6), deadline, None, start)
+        result = solve(model, replace(solve_options(self.options), first=False, gap=1e-6), deadline, None, start)
+        is_integer = self.limits.system.model.is_integer
+        if (
+            result.status != "feasible"
+            or result.point is None
+            or model.logic
+            or is_integer.all()
+            or not is_integer.any()
+        ):
+            return result
+        # On a large model the search had no time for the LP, and its continuous values miss many limits for nothing.
+        outcome = ContinuousLp(model.problem).solve(result.point, within(deadline.whole.share(0.3), self._lp_seconds))
+        return result if outcome.point is None else replace(result, point=outcome.point)
 
     def _cost(self, sizes: Floats) -> float:
         return (

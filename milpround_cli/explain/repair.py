@@ -19,6 +19,8 @@ _REWEIGHTINGS = 4
 # Other repairs are tried for this many searches, since the first is mostly the best.
 _POLISHES = 3
 _MOST_SWAPS = 12
+# In a large model, this many conflicts are mended one by one before an LP of the whole is worth its time.
+_FEW_MISTAKES = 4
 
 
 class FewChanges:
@@ -28,8 +30,10 @@ class FewChanges:
     def run(self, conflict: Refutation | None, deadline: Deadline) -> None:
         best, offers = self._best, self._best.offers
         is_small = self._limits.system.nonzeros <= LARGE
-        if conflict is not None:
-            chosen = self._sparse_choice(self._limits, deadline.share(0.4), integers=False) if is_small else None
+        if conflict is not None and not is_small:
+            self._mend_each_conflict(conflict, None, deadline.share(0.4), _FEW_MISTAKES)
+        if conflict is not None and best.offers == offers:
+            chosen = self._sparse_choice(self._limits, deadline.share(0.4), integers=False)
             if best.offers == offers:
                 self._mend_each_conflict(conflict, chosen, deadline.share(0.7))
         if best.offers == offers:
@@ -37,10 +41,12 @@ class FewChanges:
         if best.repair is None or not best.repair.changes:
             return
         self._polish(best.sizes > 0, within(deadline, best.search_seconds))
-        if is_small and not close_in(best, within(deadline, best.search_seconds)) and conflict is not None:
-            self._try_others(conflict, within(deadline, _POLISHES * best.search_seconds))
+        if is_small and not close_in(best, within(deadline, best.trial_seconds)) and conflict is not None:
+            self._try_others(conflict, within(deadline, _POLISHES * best.trial_seconds))
 
-    def _mend_each_conflict(self, conflict: Refutation, chosen: Mask | None, deadline: Deadline) -> None:
+    def _mend_each_conflict(
+        self, conflict: Refutation, chosen: Mask | None, deadline: Deadline, most: float = math.inf
+    ) -> None:
         """Let go of the limits that mend the known conflicts, and look for another, until a point turns up."""
         whole, options, seconds = self._limits.system, self._best.options, self._best.search_seconds
         base = np.zeros_like(self._may_move) if chosen is None else chosen
@@ -48,7 +54,7 @@ class FewChanges:
         rows, columns = ~relaxed.everything(), np.zeros(len(whole.columns), dtype=bool)
         answer = locate(relaxed, options, deadline) if base.any() else conflict
         while isinstance(answer, Refutation):
-            if deadline.expired():
+            if deadline.expired() or (most := most - 1) < 0:
                 return
             rows |= relaxed.constraints_in(answer.system)
             columns[whole.places_of(answer.system)] = True

@@ -17,7 +17,7 @@ from milpround_cli.formats.models.extension import Column, Row, extended
 
 # Each phase may take as long as this many searches.
 _SEARCHES = 2
-_MOST_CAPS = 30
+_MOST_CAPS, _MOST_UNDECIDED = 30, 3
 _MOST_TO_EVEN_OUT = 5000
 _PIECES = 8
 _JUST_UNDER = 1 - 1e-4
@@ -38,7 +38,7 @@ class SmallChanges:
         while best.cost < before / 100 and best.cost > 0:
             before = best.cost
             floor = self._least_largest(within(deadline.share(0.4), seconds))
-        self._lower_caps(floor, within(deadline.share(0.6), _SEARCHES * seconds))
+        self._lower_caps(floor, deadline.share(0.6))
         self._least_sum(best.cost, within(deadline.share(0.7), _SEARCHES * seconds))
         self._even_out(within(deadline, seconds))
 
@@ -64,14 +64,16 @@ class SmallChanges:
 
     def _lower_caps(self, floor: float, deadline: Deadline) -> None:
         """Ask for any point with every limit moved by a cap. That model has the structure of the modeller's own."""
-        best, limits = self._best, self._best.limits
+        best, limits, undecided = self._best, self._best.limits, 0
         for count in range(_MOST_CAPS):
-            if floor >= _JUST_UNDER * best.cost or deadline.expired():
+            if floor >= _JUST_UNDER * best.cost or undecided >= _MOST_UNDECIDED or deadline.expired():
                 return
             # With whole numbers, a cap just under the best often shows at once that there is no better.
             cap = _JUST_UNDER * best.cost if count % 2 else (floor + best.cost) / 2
             values = limits.values + best.may_move * limits.signs * cap * limits.scales / limits.weights
-            answer = locate(limits.system.with_limits(**limits.split(values)), best.options, deadline.share(0.5))
+            capped = limits.system.with_limits(**limits.split(values))
+            answer = locate(capped, best.options, within(deadline.share(0.5), best.search_seconds))
+            undecided += answer is None
             if answer is None or isinstance(answer, Refutation):
                 floor = cap
             else:

@@ -142,10 +142,11 @@ def test_a_small_model_gets_its_optimum_from_the_compiled_tree_and_a_proof_from_
     assert result.objective == highs_optimum(model.problem) and "presolve" not in stages(result)
 
 
-def test_a_gap_of_zero_closes_in_spite_of_safe_rounding():
-    model = calls.commitment(np.random.default_rng(1))
-    result = solve(replace(model, cost=model.cost * 1000 / 7), SolveOptions(gap=0.0, certified=True), Deadline())
-    assert (result.status, result.gap) == ("optimal", 0)
+@pytest.mark.parametrize("integer", [False, True])
+def test_a_gap_of_zero_allows_for_the_safe_rounding_of_continuous_terms(integer):
+    incumbent = Incumbent(make_model([55332.5], [[1]], 1, integer=integer), SolveOptions(gap=0.0), Deadline())
+    assert incumbent.offer(np.ones(1), "start") and not incumbent.is_closed_by(55332.5 - 1e-6)
+    assert incumbent.is_closed_by(55332.5 - 3e-9) != integer
 
 
 @pytest.mark.parametrize("certified", [False, True])
