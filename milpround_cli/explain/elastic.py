@@ -56,6 +56,12 @@ class Limits:
         name = model.row_names[place] if place < row_count else model.column_names[place - row_count]
         return limit == place, place < row_count, stem(name)
 
+    def like(self, examples: Mask, among: Mask) -> Mask:
+        """The limits of the examples' families."""
+        families, is_alike = set(map(self.family, np.flatnonzero(examples).tolist())), among.copy()
+        is_alike[among] = [self.family(limit) in families for limit in np.flatnonzero(among).tolist()]
+        return is_alike
+
     def pulls(self, multipliers: Floats) -> Floats:
         """The weight of each limit in a sum of the rows."""
         return np.maximum(self.signs * self.of(multipliers, -summed_row(self.system, multipliers)), 0.0)

@@ -26,16 +26,17 @@ _FEW_MISTAKES = 4
 class FewChanges:
     def __init__(self, best: Cheapest) -> None:
         self._best, self._limits, self._may_move = best, best.limits, best.may_move
+        self._suspects = np.zeros_like(best.may_move)  # the limits that have mended the conflicts so far
 
     def run(self, conflict: Refutation | None, deadline: Deadline) -> None:
         best, offers = self._best, self._best.offers
         is_small = self._limits.system.nonzeros <= LARGE
-        if conflict is not None and not is_small:
-            self._mend_each_conflict(conflict, None, deadline.share(0.4), _FEW_MISTAKES)
-        if conflict is not None and best.offers == offers:
-            chosen = self._sparse_choice(self._limits, deadline.share(0.4), integers=False)
+        if conflict is not None and is_small:
+            chosen = self._sparse_choice(self._limits, self._may_move, deadline.share(0.4), integers=False)
             if best.offers == offers:
                 self._mend_each_conflict(conflict, chosen, deadline.share(0.7))
+        elif conflict is not None:
+            self._mend_a_large_model(conflict, deadline)
         if best.offers == offers:
             self._polish(self._may_move, deadline.share(0.7))
         if best.repair is None or not best.repair.changes:
@@ -43,6 +44,16 @@ class FewChanges:
         self._polish(best.sizes > 0, within(deadline, best.search_seconds))
         if is_small and not close_in(best, within(deadline, best.trial_seconds)) and conflict is not None:
             self._try_others(conflict, within(deadline, _POLISHES * best.trial_seconds))
+
+    def _mend_a_large_model(self, conflict: Refutation, deadline: Deadline) -> None:
+        """One conflict at a time. Where those are many, one LP chooses among the limits that are like theirs."""
+        best, limits, offers = self._best, self._limits, self._best.offers
+        self._mend_each_conflict(conflict, None, deadline.share(0.4), _FEW_MISTAKES)
+        if best.offers == offers:
+            is_alike = limits.like(self._suspects, self._may_move)
+            chosen = self._sparse_choice(limits, is_alike, deadline.share(0.4), integers=False)
+            if best.offers == offers:
+                self._mend_each_conflict(conflict, chosen, deadline.share(0.7))
 
     def _mend_each_conflict(
         self, conflict: Refutation, chosen: Mask | None, deadline: Deadline, most: float = math.inf
@@ -59,14 +70,14 @@ class FewChanges:
             rows |= relaxed.constraints_in(answer.system)
             columns[whole.places_of(answer.system)] = True
             known = self._limits.of_part(relaxed.select(rows, columns))
-            choice = self._sparse_choice(known, within(deadline, seconds), integers=True)
+            choice = self._sparse_choice(known, self._may_move, within(deadline, seconds), integers=True)
             if choice is None or not (choice & ~free).any():
                 # No better idea came in time, so the whole of the last conflict gives way.
                 choice = free.copy()
                 choice[self._limits.places_of(answer.system)] = True
                 if not (choice & self._may_move & ~free).any():
                     return
-            free = base | (choice & self._may_move)
+            self._suspects = free = base | (choice & self._may_move)
             changed = self._limits.freed(free)
             answer = locate(changed, options, deadline)
             if isinstance(answer, Refutation):
@@ -78,12 +89,12 @@ class FewChanges:
         if answer is not None and not free[self._best.sizes > 0].all():
             self._polish(free, within(deadline, seconds))
 
-    def _sparse_choice(self, part: Limits, deadline: Deadline, *, integers: bool) -> Mask | None:
+    def _sparse_choice(self, part: Limits, may_move: Mask, deadline: Deadline, *, integers: bool) -> Mask | None:
         """Few limits of the whole model whose moving gives a part of it a point, or gives its relaxation one."""
         if deadline.expired():
             return None
         places = self._limits.places_of(part.system)
-        elastic = Elastic(part, self._may_move[places])
+        elastic = Elastic(part, may_move[places])
         is_lp = part.system.is_linear_program or not integers
         solver = Solver(elastic.model(elastic.costs()).problem) if is_lp else None
         best, least, sizes = None, math.inf, None
@@ -102,7 +113,7 @@ class FewChanges:
             if part.price(sizes) >= least * (1 - BETTER):
                 break
             best, least = np.zeros_like(self._may_move), part.price(sizes)
-            best[places] = (sizes > 0) & self._may_move[places]
+            best[places] = (sizes > 0) & may_move[places]
             if np.count_nonzero(sizes) <= 1:
                 break
         return best

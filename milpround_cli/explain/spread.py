@@ -90,12 +90,10 @@ class SmallChanges:
     def _even_out(self, deadline: Deadline) -> None:
         """One large mistake sets the largest change. At the same sum, the others are still spread among their like."""
         best, limits = self._best, self._best.limits
-        weighted, moving = limits.weights * best.sizes, self._elastic.moving.tolist()
+        weighted = limits.weights * best.sizes
         if deadline.expired() or best.repair is None or best.repair.point is None or not weighted.any():
             return
-        families = set(map(limits.family, np.flatnonzero(weighted).tolist()))
-        is_alike = np.zeros_like(best.may_move)
-        is_alike[moving] = [limits.family(limit) in families for limit in moving]
+        is_alike = limits.like(weighted > 0, best.may_move)
         if is_alike.sum() > _MOST_TO_EVEN_OUT:
             return
         elastic, unit = Elastic(limits, is_alike), best.cost
