@@ -7,7 +7,7 @@ from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
-from cvxpy import Problem, settings
+from cvxpy import Maximize, Problem, settings
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -124,7 +124,10 @@ def explain(problem: Any, **keywords: Any) -> ExplainResult:
     variables = sorted(reduced.variables, key=lambda variable: reduced.var_id_to_col[variable.id])
     row_names, column_names = names(problem, _constraints(inverse_data[-1]), variables)
     kept = list(compress(row_names, kept_rows(*_sides(data))))
-    return explain_model(replace(_model(data), row_names=kept, column_names=column_names), **keywords)
+    model = replace(_model(data), row_names=kept, column_names=column_names)
+    if isinstance(problem.objective, Maximize):
+        model = replace(model, maximize=True, cost=0.0 - model.cost, constant=0.0 - model.constant)
+    return explain_model(model, **keywords)
 
 
 def _constraints(inverse_data: Any) -> list[Any]:

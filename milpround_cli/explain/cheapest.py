@@ -65,7 +65,9 @@ class Cheapest:
         """For a model whose columns begin with the system's."""
         from milpround_cli.solve.stages import solve
 
-        result = solve(model, replace(solve_options(self.options), first=False, gap=1e-6), deadline, None, start)
+        # These solves are too short for the LPs of the guaranteed rounding.
+        options = replace(solve_options(self.options), first=False, gap=1e-6, without=("guaranteed_rounding",))
+        result = solve(model, options, deadline, None, start)
         is_integer = self.limits.system.model.is_integer
         if (
             result.status != "feasible"

@@ -92,7 +92,9 @@ class Mending:
             return self._take(replace(repair, objective_status="optimal", objective_proof="dual_bound"))
         if deadline.expired():
             return
-        options = replace(solve_options(self._options), first=False, certificate=False)
+        options = replace(
+            solve_options(self._options), first=False, certificate=False, without=("guaranteed_rounding",)
+        )
         result = solve(repair.model, options, deadline, None, repair.point)
         if result.status == "unbounded":
             self._take(replace(repair, objective_status="unbounded", objective_proof=result.proof))

@@ -45,14 +45,15 @@ def _of_row(model: Model, row: int, terms: Terms, tolerance: Fraction) -> Multip
         return None
     denominator = math.lcm(*(value.denominator for value in steps))
     step = Fraction(math.gcd(*(int(value * denominator) for value in steps)), denominator)
-    names = (model.row_names[row],)
+    names, has_others = (model.row_names[row],), len(steps) < len(terms)
     if math.isfinite(lower) and math.isfinite(upper):
         has_none = math.floor((upper + tolerance) / step) < math.ceil((lower - tolerance) / step)
-        return Multiple(names, float(step), float(lower), float(upper)) if has_none else None
+        return Multiple(names, float(step), float(lower), float(upper), has_others) if has_none else None
     side: Side = lower if math.isfinite(lower) else upper
     if not is_pure or not math.isfinite(side) or -tolerance <= side - step * round(side / step) <= tolerance:
         return None
-    return Multiple(names, float(step), *(float(end) if math.isfinite(end) else None for end in (lower, upper)))
+    least, most = (float(end) if math.isfinite(end) else None for end in (lower, upper))
+    return Multiple(names, float(step), least, most, has_others)
 
 
 def _of_equations(system: System) -> tuple[Multiple, ...]:
@@ -67,4 +68,8 @@ def _of_equations(system: System) -> tuple[Multiple, ...]:
     # The first equation counts once.
     unit, names = found.multipliers[min(found.multipliers)], system.model.row_names
     step, value = math.gcd(*found.terms.values()) / abs(unit), float(found.value / unit)
-    return (Multiple(tuple(names[row] for row in sorted(found.multipliers)), float(step), value, value),)
+    return (
+        Multiple(
+            tuple(names[row] for row in sorted(found.multipliers)), float(step), value, value, bool(found.other_columns)
+        ),
+    )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.core.sparse import Floats, Indices, Mask
 from milpround_cli.explain.cheapest import BETTER, Cheapest
 from milpround_cli.explain.elastic import Elastic, Limits
 from milpround_cli.explain.locate import LARGE, locate
@@ -18,7 +18,7 @@ from milpround_cli.lp.highs import Solver
 _REWEIGHTINGS = 4
 # Other repairs are tried for this many searches, since the first is mostly the best.
 _POLISHES = 3
-_MOST_SWAPS = 12
+_MOST_SWAPS, _MOST_FAMILIES = 12, 6
 # In a large model, this many conflicts are mended one by one before an LP of the whole is worth its time.
 _FEW_MISTAKES = 4
 
@@ -136,7 +136,21 @@ class FewChanges:
                 if not np.array_equal(choice, best.sizes > 0):
                     self._polish(choice, deadline.share(0.5))
         if np.count_nonzero(best.sizes) > 1:
+            self._try_families(places[leverage > 0], deadline.share(0.7))
             self._polish(self._may_move, deadline, best.sizes)
+
+    def _try_families(self, examples: Indices, deadline: Deadline) -> None:
+        """A mistake that repeats is best mended by the same kind of limit each time."""
+        limits = self._limits
+        for example in list({limits.family(limit): limit for limit in examples.tolist()}.values())[:_MOST_FAMILIES]:
+            if deadline.expired():
+                return
+            is_alike = limits.like(np.arange(len(self._may_move)) == example, self._may_move)
+            if (chosen := self._sparse_choice(limits, is_alike, deadline.share(0.5), integers=False)) is not None:
+                offers = self._best.offers
+                self._polish(chosen, deadline.share(0.5))
+                if self._best.offers == offers:
+                    self._polish(is_alike, deadline.share(0.5))
 
     def _polish(self, may_move: Mask, deadline: Deadline, sizes: Floats | None = None) -> None:
         """The least amounts for these limits."""

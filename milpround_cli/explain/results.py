@@ -83,6 +83,7 @@ class Multiple:
     step: float
     lower: float | None
     upper: float | None
+    has_other_terms: bool = False  # what those can add has been taken off the limits
 
 
 @dataclass(frozen=True)

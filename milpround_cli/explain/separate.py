@@ -26,14 +26,14 @@ _LONGER = 3
 
 def other_conflicts(
     whole: System,
-    first: SmallConflict,
+    known: Sequence[System],
     options: ExplainOptions,
     deadline: Deadline,
     take: Callable[[SmallConflict], None],
 ) -> Floats | None:
     """Gives the point of the rest, or None if the time runs out before."""
-    options, rest = replace(options, certificate=False), _without(whole, [first.refutation.system])
-    largest, may_repeat = first.refutation.system.size, True
+    options, rest = replace(options, certificate=False), _without(whole, known)
+    largest, may_repeat = max(conflict.size for conflict in known), True
 
     def reduced(region: System, refutation: Refutation) -> System | None:
         # Each conflict gets the allowances of a first one, which grow with the time that a run has taken.
@@ -77,12 +77,12 @@ def _separate_sums(system: System, most_rows: int, deadline: Deadline) -> Iterat
 
 def _without(system: System, conflicts: Sequence[System]) -> System:
     """All columns stay. A conflict of no rows is a column whose bounds cross, and then those go."""
-    kept, model = system.everything(), system.model
+    kept = system.everything()
     for conflict in conflicts:
         kept[np.searchsorted(system.constraints, conflict.constraints)] = False
         if not conflict.size:
-            is_crossed = system.columns_in(conflict)
-            kept[system.row_count :] = [not is_crossed[list(one.columns)].any() for one in model.logic]
+            is_crossed, model = system.columns_in(conflict), system.model
+            kept[system.row_count :] &= np.array([not is_crossed[list(one.columns)].any() for one in model.logic], bool)
             lower, upper = np.where(is_crossed, -np.inf, model.lower), np.where(is_crossed, np.inf, model.upper)
             system = system.with_limits(lower=lower, upper=upper)
     return system.select(kept, np.ones(len(system.columns), dtype=bool))

@@ -34,24 +34,37 @@ def with_shortfall(whole: System, found: SmallConflict, deadline: Deadline) -> S
         conflict = answer if isinstance(answer, Refutation) else conflict
     if conflict.multipliers is None:
         return found
-    weights = in_readable_units(conflict.system.problem, conflict.multipliers)
-    if (own := sum_of(conflict.system, conflict.system.problem, weights)) is None:
+    part = _in_whole_numbers(conflict.system)
+    weights = in_readable_units(part.model.problem, conflict.multipliers)
+    if (own := sum_of(part, weights)) is None:
         return found
     region = _around(whole, whole.constraints_in(conflict.system)[: whole.row_count], _MOST_RINGS)
-    multipliers = _fuller_sum(region, conflict.system, weights, deadline)
-    if multipliers is None or (fuller := _attached(region, conflict.system, multipliers)) is None:
+    multipliers = _fuller_sum(_in_whole_numbers(region), part, weights, deadline)
+    if multipliers is None or (fuller := _attached(region, part, multipliers)) is None or fuller.multipliers is None:
         return found
-    assert fuller.multipliers is not None
-    model, problem = fuller.system.model, fuller.system.problem
-    total = sum_of(fuller.system, problem, fuller.multipliers)
+    limits, names = Limits(_in_whole_numbers(fuller.system)), fuller.system.model.row_names
+    total, pulls = sum_of(limits.system, fuller.multipliers), limits.pulls(fuller.multipliers)
     if total is None or total.needed - total.allowed <= _MORE * (own.needed - own.allowed):
         return found
-    if not is_certified(fuller, deadline):
+    # Demands with different weights have no common unit, and their sum would mean nothing to a reader.
+    if not np.allclose(pulls[_is_demand(limits) & (pulls > 0)], 1) or not is_certified(fuller, deadline):
         return found
-    further = tuple(model.row_names[row] for row in np.flatnonzero(~fuller.system.constraints_in(part)).tolist())
-    is_rounded = total != sum_of(fuller.system, model.problem, fuller.multipliers)
+    is_further = ~fuller.system.constraints_in(found.refutation.system)
+    further = tuple(names[row] for row in np.flatnonzero(is_further).tolist())
+    is_rounded = total != sum_of(fuller.system, fuller.multipliers)
     shortfall = Shortfall(total.needed, total.allowed, total.needing, total.allowing, further, is_rounded)
     return found._replace(shortfall=shortfall)
+
+
+def _is_demand(limits: Limits) -> Mask:
+    return limits.signs * limits.values < 0
+
+
+def _in_whole_numbers(system: System) -> System:
+    """A supply counts only as far as whole numbers can use it. A demand stays as it is, since that is what is cut."""
+    limits, snapped = Limits(system), system.problem
+    rounded = np.concatenate([snapped.row_lower, snapped.lower, snapped.row_upper, snapped.upper])
+    return system.with_limits(**limits.split(np.where(_is_demand(limits), limits.values, rounded)))
 
 
 def _around(system: System, rows: Mask, rings: int, among: Mask | bool = True) -> System:
@@ -68,10 +81,8 @@ def _around(system: System, rows: Mask, rings: int, among: Mask | bool = True) -
 
 def _fuller_sum(region: System, part: System, weights: Floats, deadline: Deadline) -> Floats | None:
     """The multipliers of the LP in which those demands fall short at their weights, and no other demand counts."""
-    snapped = region.problem
-    sides = {name: getattr(snapped, name) for name in ("row_lower", "row_upper", "lower", "upper")}
-    limits = Limits(region.with_limits(**sides))
-    is_demand = limits.signs * limits.values < 0
+    limits = Limits(region)
+    is_demand = _is_demand(limits)
     pulls = np.zeros(len(is_demand))
     pulls[limits.places_of(part)] = Limits(part).pulls(weights)
 

@@ -46,7 +46,7 @@ class Explanation:
         self, model: Model, options: ExplainOptions, deadline: Deadline, log: Callable[[str], None] = lambda _: None
     ) -> None:
         self._conflict: SmallConflict | None = None
-        self._others: list[tuple[list[int], Conflict]] = []  # each with its place in the model
+        self._others: list[tuple[System, Conflict]] = []
         self._rest_has_point = False
         self._repair: Repair | None = None
         self._ray: Ray | None = None
@@ -101,7 +101,7 @@ class Explanation:
 
         certified = found.is_certified or is_certified(found.refutation, Deadline.after(_SUM_SECONDS))
         conflict = described(found._replace(is_certified=certified))
-        others = [other for _, other in sorted(self._others, key=lambda entry: entry[0])]
+        others = [other for _, other in sorted(self._others, key=lambda entry: entry[0].constraints[:1].tolist())]
         return replace(
             result,
             status="infeasible",
@@ -129,11 +129,15 @@ class Explanation:
                 self._leave_time_to_report(self._conflict.refutation)
                 is_finished = self._conflict.is_irreducible
                 if options.all:
-                    is_finished &= self._find_others(self._conflict, mending, deadline.share(_SHARE_OF_OTHER_CONFLICTS))
+                    self._find_others(self._conflict, mending, deadline)
         if mending is not None and self._point is None:
             self._deadline.require_time()
             mending.run(self._conflict and self._conflict.refutation, self._deadline)
             is_finished &= self._repair is not None and not self._deadline.expired()
+            if options.all and self._conflict is not None and not self._rest_has_point:
+                self._find_others(self._conflict, None, self._deadline)
+        if options.all:
+            is_finished &= self._rest_has_point and all(conflict.irreducible for _, conflict in self._others)
         self._is_finished = is_finished
 
     def _leave_time_to_report(self, conflict: Refutation) -> None:
@@ -170,20 +174,20 @@ class Explanation:
         self._conflict = found
         self._conflict = found and with_shortfall(self._whole, found, deadline)
 
-    def _find_others(self, first: SmallConflict, mending: "Mending | None", deadline: Deadline) -> bool:
-        """Whether all were found, and are irreducible."""
+    def _find_others(self, first: SmallConflict, mending: "Mending | None", deadline: Deadline) -> None:
+        """It goes on from those that are known."""
         from milpround_cli.explain.separate import other_conflicts
         from milpround_cli.explain.wording import described
 
         def take(found: SmallConflict) -> None:
-            self._others.append((found.refutation.system.constraints[:1].tolist(), described(found)))
+            self._others.append((found.refutation.system, described(found)))
             self._log(f"conflict {len(self._others) + 1:,}, of {_rows(found.refutation.system.size)}")
 
-        point = other_conflicts(self._whole, first, self._options, deadline, take)
+        known = [first.refutation.system, *(system for system, _ in self._others)]
+        point = other_conflicts(self._whole, known, self._options, deadline.share(_SHARE_OF_OTHER_CONFLICTS), take)
         self._rest_has_point = point is not None
         if point is not None and mending is not None:
             mending.offer(point, self._deadline)
-        return point is not None and all(conflict.irreducible for _, conflict in self._others)
 
     def _first_repair(self) -> "Mending":
         from milpround_cli.explain.mending import Mending

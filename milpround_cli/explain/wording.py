@@ -32,7 +32,7 @@ def described(found: SmallConflict) -> Conflict:
     total = None
     if refutation.multipliers is not None and refutation.system.is_linear_program:
         weights = in_readable_units(model.problem, refutation.multipliers)
-        if (total := sum_of(refutation.system, model.problem, weights, names)) is not None:
+        if (total := sum_of(refutation.system, weights, names)) is not None:
             sizes = [float(number(size)) for size in np.abs(weights).tolist()]
     texts = row_texts(model, np.arange(model.matrix.row_count), names)
     constraints = list(map(Constraint, model.row_names, repeat("row"), texts, sizes))
@@ -75,13 +75,13 @@ def _bounds(model: Model, names: Sequence[str], is_lower: Mask, is_upper: Mask) 
     return tuple(map(Bound, [names[column] for column in columns], [_SIDES[side] for side in sides], values))
 
 
-def sum_of(system: System, problem: Problem, weights: Floats, names: Sequence[str] = ()) -> Sum | None:
+def sum_of(system: System, weights: Floats, names: Sequence[str] = ()) -> Sum | None:
     """Each row or bound, turned to ≤, either asks for some of the sum (a negative side) or allows some.
 
-    That does not depend on the side of the sign on which the modeller has put the terms. `problem` has the limits
-    that count, and `names` are the columns' names if they are at hand.
+    That does not depend on the side of the sign on which the modeller has put the terms.
+    `names` are the columns' names, if they are at hand.
     """
-    model, coefficients = system.model, summed_row(system, weights)
+    model, problem, coefficients = system.model, system.model.problem, summed_row(system, weights)
     names = names or model.column_names
     of_rows = weights * sides_of(problem, weights)
     of_bounds = -coefficients * least_ends(problem, coefficients)

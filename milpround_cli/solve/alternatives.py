@@ -1,9 +1,15 @@
 """Several points that differ in their integers. Each round solves the model without the integers that it has."""
 
+import itertools
+import threading
+from bisect import bisect_left, insort
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from hashlib import blake2b
+from heapq import heappop, heappush
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,19 +25,31 @@ from milpround_cli.solve.stages import solve
 
 # A round gets at least this share of the time that is left, since many short ones would each only start.
 _LEAST_SHARE = 0.1
-_ONE = Fraction(1)
+# The rows that rule out more than a few points may have this many terms, which take about a second to build.
+_FEW, _MOST_TERMS = 10, 1_000_000
+_ONE, _MINUS_ONE = Fraction(1), Fraction(-1)
+
+
+class _Entry(NamedTuple):
+    objective: float
+    number: int  # among equals, the earlier comes first
+    key: bytes
+    point: Floats
 
 
 class Alternatives:
-    """The best `count` verified points so far, with no two alike in their integers."""
+    """The best `count` verified points so far, with no two alike in their integers. Threads may share it."""
 
-    def __init__(self, model: Model, count: int, tolerance: float) -> None:
-        self._model, self._count, self._tolerance = model, count, tolerance
-        self._points: dict[bytes, tuple[float, Floats]] = {}
+    def __init__(self, model: Model, count: int, tolerance: float, on_kept: Callable[[Floats], object]) -> None:
+        self._model, self._count, self._tolerance, self._on_kept = model, count, tolerance, on_kept
+        self._points: dict[bytes, _Entry] = {}
+        self._ranked: list[_Entry] = []
+        self._unstepped: list[_Entry] = []  # a heap
+        self._numbers = itertools.count()
         # Those whose continuous values a solve has chosen. The others may come back with better ones.
         self._settled: dict[bytes, Floats] = {}
-        self._stepped_from: set[bytes] = set()
         self._last: Floats | None = None
+        self._lock = threading.Lock()
 
     def watch(self, progress: Progress) -> None:
         if progress.point is not None and progress.point is not self._last:
@@ -43,17 +61,25 @@ class Alternatives:
         model, points = self._model, self._points
         if (point := verified(model, self._tolerance, candidate[: len(model.cost)])) is None:
             return
-        key, objective = self._key(point), model.problem.objective(point)
-        if objective < (points[key][0] if key in points else self._worst()):
-            # Another thread may be reading the old dictionary.
-            points = {**points, key: (objective, point)}
-            if len(points) > self._count:
-                del points[max(reversed(points), key=lambda one: points[one][0])]
-            self._points = points
+        entry = _Entry(model.problem.objective(point), next(self._numbers), self._key(point), point)
+        with self._lock:
+            if entry.objective >= (points[entry.key].objective if entry.key in points else self._worst()):
+                return
+            if entry.key in points or len(points) == self._count:
+                beaten = points.pop(entry.key if entry.key in points else self._ranked[-1].key)
+                del self._ranked[bisect_left(self._ranked, beaten[:2])]
+            points[entry.key] = entry
+            insort(self._ranked, entry)
+            heappush(self._unstepped, entry)
+        self._on_kept(point)
 
-    def best_first(self) -> tuple[Alternative, ...]:
-        ranked = sorted(self._points.values(), key=lambda entry: entry[0])
-        return tuple(Alternative(point, self._model.sign * objective + 0.0) for objective, point in ranked)
+    def best_first(self, most: int | None = None) -> tuple[Alternative, ...]:
+        with self._lock:
+            return tuple(Alternative(one.point, self._model.sign * one.objective + 0.0) for one in self._ranked[:most])
+
+    def others_than(self, point: Floats) -> Iterator[Alternative]:
+        own = self._points.get(self._key(point))
+        return (one for one in self.best_first() if own is None or one.point is not own.point)
 
     def fill(self, first: Floats, options: SolveOptions, deadline: Deadline, tell: Callable[[], None]) -> Proof | None:
         """Gives the proof that there are no more, if it comes to that. `tell` is called after each round."""
@@ -67,7 +93,8 @@ class Alternatives:
             if is_full and (options.first or rounds >= self._count - 1):
                 break
             share = max(share, _LEAST_SHARE, 1 / max(1, self._count - 1 - rounds))
-            rest = self._without_known()
+            if (rest := self._without_known(deadline)) is None:
+                break
             start = np.append(first, np.full(len(rest.cost) - len(first), np.nan))
             result = solve(rest, options, deadline.share(share), self.watch, start)
             if result.status == "infeasible":
@@ -85,11 +112,11 @@ class Alternatives:
         return None
 
     def _key(self, point: Floats) -> bytes:
-        return (np.asarray(point)[self._model.is_integer] + 0.0).tobytes()
+        return blake2b((np.asarray(point)[self._model.is_integer] + 0.0).tobytes(), digest_size=16).digest()
 
     def _worst(self) -> float:
         """What a point with new integers has to beat."""
-        return max(objective for objective, _ in self._points.values()) if len(self._points) == self._count else inf
+        return self._ranked[-1].objective if len(self._ranked) == self._count else inf
 
     def _settle(self, point: Floats) -> None:
         self.offer(point)
@@ -97,14 +124,11 @@ class Alternatives:
 
     def _step_around(self, deadline: Deadline) -> None:
         """Add the points that are one step in one column away, which is far quicker than a round for each."""
-        if not self._model.is_integer.all():
-            return
-        for _ in range(self._count):
-            waiting = [key for key in self._points if key not in self._stepped_from]
-            if not waiting:
-                break
-            self._stepped_from.add(key := min(waiting, key=lambda one: self._points[one][0]))
-            for neighbour in self._neighbours(self._points[key][1]):
+        for _ in range(self._count if self._model.is_integer.all() else 0):
+            if not self._unstepped or deadline.expired():
+                return
+            entry = heappop(self._unstepped)
+            for neighbour in self._neighbours(entry.point) if entry.key in self._points else ():
                 if deadline.expired():
                     return
                 if self._key(neighbour) not in self._points:
@@ -127,25 +151,28 @@ class Alternatives:
                 return
             yield point + step * (np.arange(len(point)) == column)
 
-    def _without_known(self) -> Model:
-        """One row for each known point asks some integer column to leave its value.
+    def _without_known(self, deadline: Deadline) -> Model | None:
+        """One row for each known point asks some integer column to leave its value. None if those are too many.
 
         A column at a bound can leave only one way. Any other gets a binary for each way, with an indicator.
         """
         model, known = self._model, dict(self._settled)
         if model.is_integer.all():
-            known |= {key: point for key, (_, point) in self._points.items()}
+            known |= {key: entry.point for key, entry in self._points.items()}
         lower, upper = np.ceil(model.lower - self._tolerance), np.floor(model.upper + self._tolerance)
         free = np.flatnonzero(model.is_integer & (lower < upper)).tolist()
+        if len(known) > _FEW and len(known) * len(free) > _MOST_TERMS:
+            return None
         switches: dict[tuple[int, int, int], int] = {}
         rows = []
         for number, point in enumerate(known.values()):
+            deadline.require_time()
             terms, side = [], 1
             for column in free:
                 value = int(point[column])
                 if value in (lower[column], upper[column]):
                     sign = 1 if value == lower[column] else -1
-                    terms.append((column, sign * _ONE))
+                    terms.append((column, _ONE if sign > 0 else _MINUS_ONE))
                     side += sign * value
                 else:
                     for way in ((column, value, 1), (column, value, -1)):

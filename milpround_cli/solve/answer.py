@@ -34,12 +34,22 @@ _SHARE_BEFORE_PRICES = 0.9
 _SHARE_BEFORE_ALTERNATIVES = 0.5
 # An LP's optimum replaces the point only if it is better by more than this share.
 _NOISE = 1e-12
+_NO_DUALS = "there are no duals: {} before it had the LP's optimum"
 
 
 class Answer:
     """A run of `solve`. If it is late, another thread may ask for what it has `so_far`."""
 
-    def __init__(self, model: Model, options: SolveOptions, deadline: Deadline, watcher: Watcher | None = None) -> None:
+    def __init__(
+        self,
+        model: Model,
+        options: SolveOptions,
+        deadline: Deadline,
+        watcher: Watcher | None = None,
+        on_listed: Callable[[Floats], object] = lambda _: None,
+    ) -> None:
+        """`on_listed` gets each of several solutions as it comes, so that the work on it counts against the limit."""
+        self._on_listed = on_listed
         self.progress: Progress | None = None
         self._model, self._options, self._deadline, self._watcher = model, options, deadline, watcher
         self._history: list[Improvement] = []
@@ -74,6 +84,7 @@ class Answer:
             found_by=history[-1].found_by,
             first_feasible=FirstFeasible(history[0].seconds, history[0].found_by),
             history=history,
+            warnings=(_NO_DUALS.format("the run ended"),) * self._options.duals,
             certified=True,
             highs_bound=progress.highs_bound,
             solutions=self._listed(progress.point, progress.objective),
@@ -109,7 +120,7 @@ class Answer:
         from milpround_cli.solve.limits import continued
 
         model, options = self._model, self._options
-        self._alternatives = alternatives = Alternatives(model, count, options.tolerance)
+        self._alternatives = alternatives = Alternatives(model, count, options.tolerance, self._on_listed)
         if count > 1 and model.is_integer.any() and deadline.is_limited and not options.first:
             # The first point may take all of the time, but improving it may not.
             result = self._search(replace(options, first=True), deadline, start, ())
@@ -123,7 +134,7 @@ class Answer:
 
         def take_best() -> None:
             nonlocal result
-            for best in alternatives.best_first()[:1]:
+            for best in alternatives.best_first(1):
                 result = self._improved(result, best.point, "other_solutions")
 
         proof = _unless_late(lambda: alternatives.fill(first, options, deadline, take_best))
@@ -137,9 +148,7 @@ class Answer:
         """The result's own point comes first, also among equals."""
         if self._alternatives is None or point is None or objective is None:
             return ()
-        is_integer = self._model.is_integer
-        others = [one for one in self._alternatives.best_first() if (one.point != point)[is_integer].any()]
-        return (Alternative(point, objective), *others)[: self._options.solutions]
+        return (Alternative(point, objective), *self._alternatives.others_than(point))[: self._options.solutions]
 
     def _with_ray(self, result: SolveResult, point: Floats) -> SolveResult:
         if (ray := ray_from(self._model, point, self._deadline)) is None:
@@ -150,8 +159,8 @@ class Answer:
         from milpround_cli.solve.prices import prices
 
         if (found := _unless_late(lambda: prices(self._model, point, self._deadline))) is None:
-            cause = "the run ended before" if self._deadline.expired() else "HiGHS failed before"
-            return replace(result, warnings=(*result.warnings, f"there are no duals: {cause} it had the LP's optimum"))
+            cause = "the run ended" if self._deadline.expired() else "HiGHS failed"
+            return replace(result, warnings=(*result.warnings, _NO_DUALS.format(cause)))
         duals, optimum = found
         if (better := verified(self._model, self._options.tolerance, optimum)) is not None:
             result = self._improved(result, better, "prices")

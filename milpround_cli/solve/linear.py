@@ -36,5 +36,6 @@ def solve_as_lp(tolerant: Tolerant, incumbent: Incumbent, clock: Clock) -> None:
     is_seen = not (
         solver.is_scaled or solver.is_altered or np.any(abs(problem.cost[problem.cost != 0]) < HIGHS_RESOLUTION)
     )
-    if has_passed and is_seen and options.takes_highs_word and "highs" not in options.without:
+    is_asked = options.takes_highs_word and "highs" not in options.without
+    if has_passed and is_seen and is_asked and not incumbent.is_closed_by(incumbent.bound):
         incumbent.raise_bound(problem.objective(outcome.point), "highs")

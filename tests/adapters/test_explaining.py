@@ -63,6 +63,12 @@ def test_cvxpy_names_what_it_adds_after_the_constraint(cp):
     assert len(conflict.rows) == 4 and "constraint2.helper" in " ".join(one.text for one in conflict.constraints)
 
 
+def test_cvxpy_gives_a_repairs_objective_in_the_problems_sense(cp):
+    x = cp.Variable(name="x")
+    problem = cp.Problem(cp.Maximize(2 * x + 1), [x >= 5, x <= 3])
+    assert adapters.cvxpy.explain(problem, repair=True, relax="constraint0").repair.objective == 7
+
+
 def test_cvxpy_labels(cp):
     x = cp.Variable(name="x")
     if not hasattr(x >= 1, "set_label"):

@@ -74,3 +74,9 @@ def test_a_stopped_run_keeps_its_conflicts_and_says_that_there_may_be_more():
 def test_a_feasible_model_has_none_and_without_the_option_there_is_no_list():
     assert milpround.explain_model(make_model([1], [[1]], 1), all=True).conflicts == ()
     assert milpround.explain_model(repeated_mistake(2)).conflicts is None
+
+
+def test_the_conflicts_get_the_time_that_a_repair_leaves(monkeypatch):
+    monkeypatch.setattr("milpround_cli.explain.stages._CONFLICT_SHARE_WITH_REPAIR", 0.0)
+    result = milpround.explain_model(repeated_mistake(5), all=True, repair=True)
+    assert (len(result.conflicts), result.conflicts_complete, len(result.repair.changes)) == (5, True, 5)

@@ -33,7 +33,7 @@ def ward(limit, days=7, name="hours_{}"):
 def test_the_true_capacity_is_told_beside_the_conflicts_own(tmp_path, name):
     text = said(tmp_path, ward(48, name=name))
     assert "need at least 56" in text and "allow at most 55" in text
-    assert "allow only 48: the true shortfall is at least 8." in text
+    assert "allow only 48 of that: the true shortfall is at least 8." in text
 
 
 def test_the_true_shortfall_has_the_demands_that_the_conflict_does_without(tmp_path):
@@ -43,6 +43,16 @@ def test_the_true_shortfall_has_the_demands_that_the_conflict_does_without(tmp_p
 def test_the_true_shortfall_counts_whole_shifts(tmp_path):
     text = said(tmp_path, ward(50))
     assert "in whole numbers" in text and "allow only 48" in text
+
+
+@pytest.mark.parametrize(
+    "rows", ["d_1: 10 a >= 21\nd_2: 10 b >= 21\nd_3: 10 c >= 21", "d_1: a >= 4\nd_2: 9 b >= 36\nd_3: c >= 4"]
+)
+def test_a_shortfall_is_no_more_than_the_demands_must_be_cut(tmp_path, rows):
+    (path := tmp_path / "model.lp").write_text(f"Min\n0 a\nst\n{rows}\nfleet: a + b + c <= 5\nGenerals\na b c\nEnd")
+    result = milpround.explain_model(path, repair=True, relax="d_*")
+    shortfall, cut = result.conflict.shortfall, sum(change.old - change.new for change in result.repair.changes)
+    assert shortfall is None or shortfall.needed - shortfall.allowed <= cut
 
 
 @pytest.mark.parametrize("kind", KINDS)

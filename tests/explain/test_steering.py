@@ -3,6 +3,7 @@
 import itertools
 import os
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -163,3 +164,17 @@ def test_a_bad_weight_is_refused(relax):
 def test_steering_needs_a_repair(keywords):
     with pytest.raises(milpround.InputError, match="needs repair=True"):
         milpround.explain_model(shared_shortage(), **keywords)
+
+
+def test_the_name_of_an_indexed_row_serves_for_all_its_entries():
+    model = replace(shared_shortage(), row_names=["demand[a]", "demand(b)", "demands"])
+    result = milpround.explain_model(model, repair=True, relax="demand", spread=True)
+    assert [change.name for change in result.repair.changes] == ["demand[a]", "demand(b)"] and not result.warnings
+
+
+@pytest.mark.parametrize("name", ["x", "switch"])
+def test_a_pattern_that_matches_only_logic_is_told(tmp_path, name):
+    text = "Min\nx\nst\nneed: x >= 30\nswitch: on = 1 -> x <= 25\nBounds\n10 <= x <= 20\nBinary\non\nSemi\nx\nEnd"
+    (path := tmp_path / "model.lp").write_text(text)
+    (warning,) = milpround.explain_model(path, repair=True, relax=name).warnings
+    assert "matches only logical constraints or their columns" in warning

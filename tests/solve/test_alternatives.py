@@ -70,6 +70,16 @@ def test_a_hard_model_leaves_time_for_the_others(tmp_path):
     assert all(one["differences"] for one in others) and not best["differences"]
 
 
+def test_a_time_limit_holds_however_many_are_wanted(tmp_path):
+    terms = " + ".join(f"x{column}" for column in range(5000))
+    (path := tmp_path / "wide.lp").write_text(
+        f"Max\n {terms}\nst\n {terms} <= 2500\nBinary\n {terms.replace('+', '')}\nEnd"
+    )
+    report = call("solve", path, "--solutions", 100_000, "--duals", "--time-limit", 0.6, "--json").report
+    assert report["stopped_by"] == "time_limit" and report["seconds"] < 4 and len(report["solutions"]) > 1
+    assert report["duals"] or "no duals" in report["warnings"][0]
+
+
 def test_a_resumed_run_gives_them_again(tmp_path):
     (path := tmp_path / "plan.lp").write_text("Max\n 3 x + 2 y\nst\n a: x + y <= 1\nGeneral\n x y\nEnd")
     first, again = (call("solve", path, "--solutions", 9, "--json", "--resume", tmp_path / "done") for _ in range(2))

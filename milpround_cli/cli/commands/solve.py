@@ -1,5 +1,6 @@
 """milpround solve"""
 
+import weakref
 from dataclasses import fields as fields_in
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -44,6 +45,7 @@ class SolveJob(Job[SolveArguments]):
         output = None if task.solution_file is None else destination(task.solution_file)
         self._publisher = Publisher(output, self.arguments.quiet, self.arguments.tolerance)
         self._answer: Answer | None = None
+        self._solutions: dict[int, Report] = {}
         self._warnings: list[str] = []
         self._start: Solution | None = None
         self._fixing: Held | None = None
@@ -56,7 +58,7 @@ class SolveJob(Job[SolveArguments]):
             warnings.append(f"{hazard}, so a solver may be wrong on this model; 'milpround lint' says what to do")
         self._start, start = self._chosen_start(searched, given)
         watcher = None if self._log is None else self._log.watch
-        self._answer = Answer(searched, options, self._search_deadline(model), watcher)
+        self._answer = Answer(searched, options, self._search_deadline(model), watcher, self._checked)
         try:
             result = self._answer.run(start, self._limits(model))
         except OutOfTimeError:
@@ -172,15 +174,21 @@ class SolveJob(Job[SolveArguments]):
             "proof_row_count": len(rows),
         }
 
+    def _checked(self, point: Floats) -> Report:
+        """One of several solutions, once its text has passed. It is kept for as long as the point lives."""
+        if id(point) not in self._solutions:
+            assert self.model is not None
+            publisher = Publisher(None, True, self.arguments.tolerance)
+            fields = {"objective": publisher.verify(self.model, point), "solution": publisher.as_json(self.model)}
+            self._solutions[id(point)] = fields
+            weakref.finalize(point, self._solutions.pop, id(point), None).atexit = False
+        return self._solutions[id(point)]
+
     def _solution_fields(self, point: Floats, best: Floats) -> Report:
-        model, publisher = self.model, Publisher(None, True, self.arguments.tolerance)
+        model = self.model
         assert model is not None
         differing = np.flatnonzero(model.is_integer & (point != best)).tolist()
-        return {
-            "objective": publisher.verify(model, point),
-            "solution": publisher.as_json(model),
-            "differences": {model.column_names[column]: float(point[column]) for column in differing},
-        }
+        return self._checked(point) | {"differences": {model.column_names[at]: float(point[at]) for at in differing}}
 
     def _options(self) -> SolveOptions:
         given: Any = self.arguments
@@ -213,7 +221,7 @@ class SolveJob(Job[SolveArguments]):
     def _search_deadline(self, model: Model) -> Deadline:
         columns, nonzeros = model.matrix.column_count, model.matrix.nonzeros
         closing = columns * _CLOSING_SECONDS_PER_COLUMN + nonzeros * _CLOSING_SECONDS_PER_NONZERO
-        closing *= (self.arguments.solutions or 1) + _CLOSINGS_FOR_DUALS * self.arguments.duals
+        closing *= 1 + _CLOSINGS_FOR_DUALS * self.arguments.duals
         closing = min(closing, _LARGEST_CLOSING_SHARE * (self.deadline.end - self.deadline.start))
         return replace(self.deadline, end=self.deadline.end - closing)
 

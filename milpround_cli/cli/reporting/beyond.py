@@ -20,6 +20,8 @@ def solution_blocks(report: Report) -> list[str]:
     if len(solutions) < wanted:
         found = f"No more than {len(solutions):,} of the {wanted:,} were found, and there may be others"
         proven = "No point has other integers than these" + ", on HiGHS's word" * (proof == "highs")
+        if not report["model"]["integers"]:
+            proven = "Solutions count as different only in their integers, and the model has none"
         text = f"{proven if proof else found}. {text}"
     return [table(("solution", "objective", "differs from the first in"), rows), sentence(text)]
 

@@ -125,13 +125,17 @@ def _true_story(conflict: Report) -> str:
     if not (total := conflict.get("shortfall")):
         return ""
     needed, allowed = _told_apart(total["needed"], total["allowed"])
-    grounds = [f"with {some(labels(total['further_rows']), _LABELS_SHOWN)} as well"] if total["further_rows"] else []
+    further = total["further_rows"]
+    names = some(labels(further), _LABELS_SHOWN)
+    names = f"the {len(further):,} rows {names}" if "..." in names else names
+    grounds = [f"with {names} as well"] if further else []
     grounds += ["in whole numbers"] * total["in_whole_numbers"]
     supply = _subject(total["allowing"], "allow") if total["allowed"] else "the other rows and bounds allow"
     ground = " and ".join(grounds) or "with other weights"
     return (
         f"{'That understates it' if conflict['sum'] else 'More is missing than these rows show'}. "
-        f"{ground[0].upper()}{ground[1:]}, {_subject(total['needing'], 'need')} {needed}, but {supply} only {allowed}: "
+        f"{ground[0].upper()}{ground[1:]}, {_subject(total['needing'], 'need')} {needed}, "
+        f"but {supply} only {allowed} of that: "
         f"the true shortfall is at least {total['needed'] - total['allowed']:.9g}."
     )
 
@@ -141,6 +145,8 @@ def _steps(multiples: Sequence[Report]) -> str:
     for multiple in multiples:
         rows = multiple["rows"]
         subject = "the integer terms of {} add up to" if len(rows) == 1 else "combined, {} leave integer terms that are"
+        if multiple["has_other_terms"]:
+            subject = f"with the other terms on the right, {subject}"
         alike.setdefault((subject, _miss(multiple)), []).extend(rows)
     texts = [f"{start.format(some(labels(rows), _LABELS_SHOWN))} {end}." for (start, end), rows in alike.items()]
     return " ".join(text[0].upper() + text[1:] for text in texts[:_STEPS_SHOWN])

@@ -27,6 +27,7 @@ COLUMNS: Columns = {
     "irreducible": lambda report: report["conflict"] and report["conflict"]["irreducible"],
     "changes": lambda report: report["repair"] and (len(report["repair"]["changes"]) or report["repair"]["status"]),
     "first changes": lambda report: report["repair"] and first_changes(report["repair"]),
+    "repaired model": lambda report: report.get("repaired_file"),
     "conflict": lambda report: report["conflict"] and members(report["conflict"], 2),
     "unbounded": ray_headline,
 }

@@ -12,9 +12,13 @@ _PYOMO_ROW = re.compile(r"[cr]_[elu]_(.+)_", re.DOTALL)
 
 
 def matching(pattern: str, names: Sequence[str]) -> Mask:
-    """Names hold brackets, so these stand for a set of letters only where they match nothing as they are."""
-    is_match = _matching(pattern.replace("[", "[[]"), names)
-    return is_match if is_match.any() or "[" not in pattern else _matching(pattern, names)
+    """Names hold brackets, so these stand for a set of letters only where they match nothing as they are.
+
+    A pattern without them that matches nothing may be the name of an indexed row or column.
+    """
+    if (is_match := _matching(pattern.replace("[", "[[]"), names)).any():
+        return is_match
+    return _matching(pattern if "[" in pattern else f"{pattern}[[(]*[])]", names)
 
 
 def _matching(pattern: str, names: Sequence[str]) -> Mask:
