@@ -17,7 +17,7 @@ _OPERATIONS = 200_000
 
 def multiples(conflict: Refutation) -> tuple[Multiple, ...]:
     system, model = conflict.system, conflict.system.model
-    if not model.is_integer.any() or system.row_count > _MOST_ROWS or system.nonzeros > _MOST_NONZEROS:
+    if system.row_count > _MOST_ROWS or system.nonzeros > _MOST_NONZEROS:
         return ()
     rows = exact_terms(model.matrix.by_column, model.decimals.entries, range(system.row_count))
     tolerance = Fraction(system.tolerance)

@@ -9,7 +9,7 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.explain.names import stem
 from milpround_cli.explain.oracle import Oracle
-from milpround_cli.explain.pace import within
+from milpround_cli.explain.pace import stretched, within
 from milpround_cli.explain.relaxation import SubsetRelaxation, excess, refutation_by_sum, summed_row
 from milpround_cli.explain.results import ExplainOptions
 from milpround_cli.explain.system import Refutation, System
@@ -19,8 +19,8 @@ _LOWER, _UPPER, _INTEGER = range(3)
 # Each test may cost as much as a row's did, and a long list is not read item by item anyway.
 _MOST_GROUPS = 8
 _FEW_SINGLES, _MOST_SINGLES = 24, 120
-# Of more than a few, this many show whether the rest will fit into the time.
-_TRIAL_SINGLES = 3
+# More than a few get only this share of the time, and the first ones show whether that will do.
+_SHARE_FOR_MANY, _TRIAL_SINGLES = 0.3, 3
 _MOST_ROWS_FOR_A_RANK = 300
 _MOST_UNDECIDED = 2
 # Enough for the single tests of a small model on a busy machine, so that its answer does not vary.
@@ -62,12 +62,8 @@ def with_fewest_premises(conflict: Refutation, options: ExplainOptions, deadline
             try_without(group)
     places, began = np.flatnonzero(kept & in_doubt)[::-1], time.monotonic()
     for count, place in enumerate(places if len(places) <= _MOST_SINGLES else places[:0]):
-        pace = (time.monotonic() - began) / max(count, 1)
-        if (
-            count >= _TRIAL_SINGLES
-            and len(places) > _FEW_SINGLES
-            and pace * (len(places) - count) > deadline.remaining()
-        ):
+        expected = (time.monotonic() - began) / max(count, _TRIAL_SINGLES) * len(places)
+        if len(places) > _FEW_SINGLES and expected > stretched(deadline, _SECONDS * _SHARE_FOR_MANY):
             break
         try_without(np.arange(kept.size).reshape(kept.shape) == place)
     is_open = kept & in_doubt

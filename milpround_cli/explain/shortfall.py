@@ -18,9 +18,11 @@ from milpround_cli.explain.wording import in_readable_units, sum_of
 from milpround_cli.lp.highs import Solver
 
 _SECONDS, _SHARE_OF_RUN = 0.3, 0.1
-# The LP has the rows around the conflict, up to this size.
-_MOST_NONZEROS = 50_000
+# The LP has the rows around the conflict, with this many times its nonzeros, within these sizes.
+_GROWTH, _LEAST_NONZEROS, _MOST_NONZEROS = 20, 2000, 50_000
 _MOST_RINGS = 8
+# Nobody takes a sum that allows less than this share of the need for a near miss.
+_ONLY_JUST = 0.5
 _MORE = 1 + 1e-4
 
 
@@ -36,18 +38,22 @@ def with_shortfall(whole: System, found: SmallConflict, deadline: Deadline) -> S
         return found
     part = _in_whole_numbers(conflict.system)
     weights = in_readable_units(part.model.problem, conflict.multipliers)
-    if (own := sum_of(part, weights)) is None:
+    if not _has_one_unit(part, weights) or (own := sum_of(part, weights)) is None:
         return found
-    region = _around(whole, whole.constraints_in(conflict.system)[: whole.row_count], _MOST_RINGS)
+    if own.allowed < _ONLY_JUST * own.needed:
+        return found
+    most = min(_MOST_NONZEROS, _LEAST_NONZEROS + _GROWTH * part.nonzeros)
+    region = _around(whole, whole.constraints_in(part)[: whole.row_count], _MOST_RINGS, most)
+    if region.size == part.size and region.is_linear_program:
+        return found
     multipliers = _fuller_sum(_in_whole_numbers(region), part, weights, deadline)
     if multipliers is None or (fuller := _attached(region, part, multipliers)) is None or fuller.multipliers is None:
         return found
-    limits, names = Limits(_in_whole_numbers(fuller.system)), fuller.system.model.row_names
-    total, pulls = sum_of(limits.system, fuller.multipliers), limits.pulls(fuller.multipliers)
+    rounded, names = _in_whole_numbers(fuller.system), fuller.system.model.row_names
+    total = sum_of(rounded, fuller.multipliers)
     if total is None or total.needed - total.allowed <= _MORE * (own.needed - own.allowed):
         return found
-    # Demands with different weights have no common unit, and their sum would mean nothing to a reader.
-    if not np.allclose(pulls[_is_demand(limits) & (pulls > 0)], 1) or not is_certified(fuller, deadline):
+    if not _has_one_unit(rounded, fuller.multipliers) or not is_certified(fuller, deadline):
         return found
     is_further = ~fuller.system.constraints_in(found.refutation.system)
     further = tuple(names[row] for row in np.flatnonzero(is_further).tolist())
@@ -60,6 +66,13 @@ def _is_demand(limits: Limits) -> Mask:
     return limits.signs * limits.values < 0
 
 
+def _has_one_unit(system: System, weights: Floats) -> bool:
+    """A sum of demands with different weights would mean nothing to a reader."""
+    limits = Limits(system)
+    pulls = limits.pulls(weights)
+    return np.allclose(pulls[_is_demand(limits) & (pulls > 0)], 1)
+
+
 def _in_whole_numbers(system: System) -> System:
     """A supply counts only as far as whole numbers can use it. A demand stays as it is, since that is what is cut."""
     limits, snapped = Limits(system), system.problem
@@ -67,12 +80,12 @@ def _in_whole_numbers(system: System) -> System:
     return system.with_limits(**limits.split(np.where(_is_demand(limits), limits.values, rounded)))
 
 
-def _around(system: System, rows: Mask, rings: int, among: Mask | bool = True) -> System:
+def _around(system: System, rows: Mask, rings: int, most: int, among: Mask | bool = True) -> System:
     """These rows, those that share a column with them, and so on."""
     for _ in range(rings):
         columns = system.magnitudes.transposed_times(rows.astype(np.float64)) > 0
         new = np.flatnonzero((system.magnitudes.times(columns.astype(np.float64)) > 0) & among & ~rows)
-        fitting = new[np.cumsum(system.row_lengths[new]) <= _MOST_NONZEROS - system.row_lengths[rows].sum()]
+        fitting = new[np.cumsum(system.row_lengths[new]) <= most - system.row_lengths[rows].sum()]
         rows[fitting] = True
         if not 0 < len(fitting) == len(new):
             break
@@ -102,5 +115,5 @@ def _fuller_sum(region: System, part: System, weights: Floats, deadline: Deadlin
 def _attached(region: System, part: System, multipliers: Floats) -> Refutation | None:
     """The sum without the rows that have no link to the conflict, which are another mistake."""
     is_used = np.abs(multipliers) * region.row_norms > 1e-9 * (np.abs(multipliers) * region.row_norms).max()
-    linked = _around(region, region.constraints_in(part) & is_used, region.row_count, is_used)
+    linked = _around(region, region.constraints_in(part) & is_used, region.row_count, region.nonzeros, is_used)
     return refutation_by_sum(region, multipliers * region.constraints_in(linked))

@@ -11,11 +11,10 @@ import numpy as np
 
 from milpround_cli.core.model import Model, Problem
 from milpround_cli.core.sparse import Floats, Mask
-from milpround_cli.explain.multiples import multiples
 from milpround_cli.explain.names import stem
 from milpround_cli.explain.relaxation import least_ends, sides_of, summed_row
-from milpround_cli.explain.results import Bound, Conflict, Constraint, Sum, Terms
-from milpround_cli.explain.system import SmallConflict, System
+from milpround_cli.explain.results import Bound, Conflict, Constraint, Multiple, Sum, Terms
+from milpround_cli.explain.system import Refutation, SmallConflict, System
 from milpround_cli.formats.models.row_text import number, row_texts
 
 _SIDES: tuple[Literal["lower", "upper"], ...] = ("lower", "upper")
@@ -46,7 +45,7 @@ def described(found: SmallConflict) -> Conflict:
         constraints=tuple(constraints),
         sum=total,
         shortfall=found.shortfall,
-        multiples=multiples(refutation),
+        multiples=_multiples(refutation) if model.is_integer.any() else (),
         bounds_minimal=refutation.has_minimal_bounds or not bounds,
         integers_minimal=refutation.has_minimal_integers or not model.is_integer.any(),
         certified=found.is_certified,
@@ -60,6 +59,12 @@ def grouped(conflicts: Sequence[Conflict]) -> tuple[Conflict, ...]:
     names = (conflict.rows or [bound.column for bound in conflict.bounds] for conflict in conflicts)
     groups = [numbers.setdefault(tuple(sorted(map(stem, own))), len(numbers) + 1) for own in names]
     return tuple(replace(conflict, group=group) for conflict, group in zip(conflicts, groups, strict=True))
+
+
+def _multiples(refutation: Refutation) -> tuple[Multiple, ...]:
+    from milpround_cli.explain.multiples import multiples
+
+    return multiples(refutation)
 
 
 def _logical_constraints(model: Model, names: list[str]) -> Iterator[Constraint]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from milpround_cli.core.results import relative_gap
+from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.proof.tolerance import Tolerant
 from milpround_cli.search.schedule.clock import WORK_PER_SECOND, Budget, Clock
@@ -61,15 +62,16 @@ class Provers:
                 return
             ours.run(_TURN_SECONDS)
 
-    def open(self, *, seems_solved: bool = False) -> None:
-        """Turns before the search is loaded, which may be all that a small model needs.
-
-        It `seems_solved` if a tree without cuts has ended in floats. Ours then needs few cuts, and will soon end too.
-        """
-        if seems_solved and self.ours.tree is not None:
-            self.ours.tree.most_cut_rounds = _FEW_CUT_ROUNDS
+    def confirm(self, pseudocosts: Floats) -> None:
+        """After a tree in floats has ended without cuts. Ours then needs few, and will soon end too."""
+        if (tree := self.ours.tree) is not None:
+            tree.branching.adopt(pseudocosts)
+            tree.most_cut_rounds = _FEW_CUT_ROUNDS
             while self.ours.is_ready and self._spent < _CONFIRMING_SECONDS and not self._clock.is_over():
                 self.ours.run(_TURN_SECONDS)
+
+    def open(self) -> None:
+        """Turns before the search is loaded, which may be all that a small model needs."""
         if self._nonzeros <= _OPENING_NONZEROS:
             self.run_until(lambda: self._spent >= _OPENING_SECONDS or not self.ours.is_ready)
             # Further workers would stand idle meanwhile.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from milpround_cli.core.sparse import Floats
 from milpround_cli.incumbent.best import Incumbent
 from milpround_cli.incumbent.continuous_values import ContinuousValues
 from milpround_cli.search.schedule.clock import Clock
@@ -9,12 +10,12 @@ from milpround_cli.submip.small import SmallMips
 
 STAGE = "small_tree"
 
-_WORK = 2.5e6  # about eight milliseconds
+_WORK = 4e6  # about twelve milliseconds
 _NO_CUTOFF, _LEAST_GAIN = 1e30, 1e-6
 
 
-def small_tree(incumbent: Incumbent, clock: Clock) -> bool:
-    """Whether the best point seems optimal. The tree works in floats, so the provers still have to show it."""
+def small_tree(incumbent: Incumbent, clock: Clock) -> Floats | None:
+    """Gives its pseudocosts if the best point seems optimal. It works in floats, so that is still to be proven."""
     problem = incumbent.model.problem
     with incumbent.stage(STAGE):
         centre = np.clip(0.0, problem.lower, problem.upper) if incumbent.point is None else np.asarray(incumbent.point)
@@ -29,4 +30,4 @@ def small_tree(incumbent: Incumbent, clock: Clock) -> bool:
             is_solved &= point is not None
         if point is not None:
             is_solved &= incumbent.offer(point, STAGE)
-    return is_solved and incumbent.point is not None
+    return trees.pseudocosts if is_solved and incumbent.point is not None else None

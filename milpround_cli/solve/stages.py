@@ -92,7 +92,9 @@ def _open_small(
     if not incumbent.is_over():
         from milpround_cli.solve.small import small_tree
 
-        provers.open(seems_solved=small_tree(incumbent, clock))
+        if (pseudocosts := small_tree(incumbent, clock)) is not None:
+            provers.confirm(pseudocosts)
+        provers.open()
     if may_be_rounded and incumbent.is_over():
         from milpround_cli.search.moves.found import found_structures
 

@@ -51,7 +51,7 @@ class SmallMips:
     """For the parts of one problem, which learn their pseudocosts together."""
 
     def __init__(self, column_count: int, random: "np.random.Generator") -> None:
-        self._pseudocosts, self._random = np.full((column_count, 2), -1.0), random
+        self.pseudocosts, self._random = np.full((column_count, 2), -1.0), random
 
     def solve(self, part: Problem, centre: Floats, cutoff: float, least_gain: float, work: float) -> Answer:
         """Look for a point of `part` with an objective of at most `cutoff`. It need not hold `centre`."""
@@ -69,10 +69,10 @@ class SmallMips:
             point = np.where(problem.cost > 0, problem.lower, np.where(problem.cost < 0, problem.upper, centre))
             is_good = problem.objective(point) <= cutoff
             return Answer(presolved.restore(point) if is_good else None, True, 0)
-        pseudocosts, noise = self._pseudocosts[columns], self._random.uniform(-1, 1, len(columns))
+        pseudocosts, noise = self.pseudocosts[columns], self._random.uniform(-1, 1, len(columns))
         # A continuous column is best left near zero.
         noise = np.where(problem.is_integer, noise, np.abs(noise) * np.where(problem.upper > 0, 1, -1))
         tree = SmallTree(problem, centre, pseudocosts, noise)
         is_solved = tree.solve(cutoff - problem.constant, least_gain, self._random.choice(_LOYALTIES), int(work))
-        self._pseudocosts[columns] = pseudocosts
+        self.pseudocosts[columns] = pseudocosts
         return Answer(None if tree.point is None else presolved.restore(tree.point), is_solved, tree.work)

@@ -29,6 +29,14 @@ class Branching:
             self._total_gain += max(gain, 0.0) / distance
             self._total_count += 1
 
+    def adopt(self, pseudocosts: Floats) -> None:
+        """What a step up and a step down of each column have cost in another tree, or -1. Those need no trials."""
+        is_known = pseudocosts.T >= 0
+        self._gains += _RELIABLE * is_known * pseudocosts.T
+        self._counts += _RELIABLE * is_known
+        self._total_gain += float(pseudocosts.T[is_known].sum())
+        self._total_count += int(is_known.sum())
+
     def choose(
         self, lp: NodeLp, columns: Indices, point: Floats, objective: float, cutoff: float
     ) -> Generator[None, None, int]:

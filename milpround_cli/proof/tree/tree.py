@@ -61,7 +61,7 @@ class Tree:
         self._constant = tolerant.objective[1]
         self._record = Record(self._rows, keeps_text)
         self._completion = LeafCompletion(self._rows, incumbent.admission.verified, partial(self._offer, as_it_is=True))
-        self._branching = Branching(len(self._is_integer))
+        self.branching = Branching(len(self._is_integer))
         self._root = self._here = Node()
         self._near: list[Node] = []
         self._far: list[tuple[float, int, int, Node]] = []
@@ -135,7 +135,7 @@ class Tree:
             self._here, node.start, self._is_at_work = node, self._domain.size, True
             self._domain.decide(node.column, node.is_upper, node.value)
             if (yield from self._propagate(node)):
-                self._branching.learn(node.column, node.is_upper, node.distance, math.inf)
+                self.branching.learn(node.column, node.is_upper, node.distance, math.inf)
                 is_leaf = True
             else:
                 is_leaf = yield from self._solve(node)
@@ -208,7 +208,7 @@ class Tree:
         )
         if outcome.status == "optimal" and len(columns := self._fractional(point)):
             objective = node.estimate - self._constant
-            column = yield from self._branching.choose(lp, columns, point, objective, self._cutoff())
+            column = yield from self.branching.choose(lp, columns, point, objective, self._cutoff())
             return self._branch(node, column, point[column])
         if outcome.status == "optimal" and outcome.point is not None:
             whole = np.where(self._is_integer, np.rint(point), outcome.point)
@@ -260,7 +260,7 @@ class Tree:
 
     def _learn(self, node: Node, gain: float) -> None:
         if node.parent is not None:
-            self._branching.learn(node.column, node.is_upper, node.distance, gain)
+            self.branching.learn(node.column, node.is_upper, node.distance, gain)
 
     def _drop_objective(self) -> None:
         self.looks_unbounded, self._completion.has_objective = True, False
