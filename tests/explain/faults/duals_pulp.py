@@ -9,7 +9,7 @@ variable = getattr(problem, "add_variable", pulp.LpVariable)  # the second befor
 cheap = variable("cheap", 0, 30)
 dear = variable("dear", 0)
 problem += 20 * cheap + 35 * dear
-demand = cheap + dear >= 40
-problem += demand, "demand"
+problem += cheap + dear >= 40, "demand"
 problem.solve(MILPROUND(msg=False, timeLimit=5))
+(demand,) = problem.constraints() if callable(problem.constraints) else problem.constraints.values()
 print(json.dumps({"objective": demand.pi}))
