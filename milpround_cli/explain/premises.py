@@ -50,7 +50,8 @@ def with_fewest_premises(conflict: Refutation, options: ExplainOptions, deadline
         nonlocal conflict, kept, undecided
         if undecided < _MOST_UNDECIDED and not deadline.expired():
             relaxed = _with_only(system, kept & ~premises)
-            answer = Oracle(relaxed, options).test(relaxed.everything(), 1, deadline)
+            # On integers without bounds a tree may never end, and the other tests need time too.
+            answer = Oracle(relaxed, options).test(relaxed.everything(), 1, deadline.share(0.6))
             undecided += answer is None
             if isinstance(answer, Refutation):
                 conflict, kept = answer, kept & ~premises

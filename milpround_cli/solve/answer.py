@@ -124,7 +124,7 @@ class Answer:
         if count > 1 and model.is_integer.any() and deadline.is_limited and not options.first:
             # The first point may take all of the time, but improving it may not.
             result = self._search(replace(options, first=True), deadline, start, ())
-            if result.stopped_by == "first":
+            if result.stopped_by == "first" or (limits and result.stopped_by == "gap"):
                 share = deadline.share(_SHARE_BEFORE_ALTERNATIVES)
                 result = continued(model, result, self._search(options, share, result.point, limits))
         else:
