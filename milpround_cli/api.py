@@ -168,7 +168,7 @@ def solve_model(
         solutions=solutions,
     )
     call = SolveCall(options, on_solution)
-    with _deadline(time_limit, stop, call.interrupted) as deadline, _logging(log, deadline) as lines:
+    with _deadline(time_limit, stop, call.so_far) as deadline, _logging(log, deadline) as lines:
         loaded = _model(model, deadline)
         result = call.run(loaded, None if start is None else _start(loaded, start), patterns, deadline, lines)
         if lines is not None:

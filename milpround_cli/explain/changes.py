@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.core.sparse import Floats, Mask
+from milpround_cli.core.sparse import Floats
 from milpround_cli.explain.elastic import Limits
 from milpround_cli.explain.results import Change, Repair
 
@@ -23,12 +23,10 @@ _QUICK_CHANGES = 1000
 
 
 def verified_repair(
-    limits: Limits, point: Floats, may_move: Mask, cost: Callable[[Floats], float], deadline: Deadline
+    limits: Limits, point: Floats, cost: Callable[[Floats], float], deadline: Deadline
 ) -> Repair | None:
     """None unless the point passes once the limits that it misses have moved. `cost` takes the sizes of the moves."""
     moved = np.flatnonzero(limits.sizes(point))
-    if not may_move[moved].all():
-        return None
     reached, slack = limits.reached(point), float(limits.system.tolerance)
     # A poor repair has many changes, but few different ones.
     shortest, rounded_outward = cache(_shortest), cache(_rounded_outward)

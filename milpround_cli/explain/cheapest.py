@@ -12,7 +12,7 @@ from milpround_cli.core.results import SolveResult
 from milpround_cli.core.sparse import Floats, Mask
 from milpround_cli.explain.changes import verified_repair
 from milpround_cli.explain.elastic import Limits
-from milpround_cli.explain.oracle import solve_options
+from milpround_cli.explain.oracle import improving_options
 from milpround_cli.explain.pace import within
 from milpround_cli.explain.results import ExplainOptions, Repair
 from milpround_cli.transform.continuous import ContinuousLp
@@ -56,7 +56,7 @@ class Cheapest:
             return
         if not self._is_better(sizes):
             self.offers += 1
-        elif repair := verified_repair(limits, point, self.may_move, self._cost, deadline.whole):
+        elif repair := verified_repair(limits, point, self._cost, deadline.whole):
             self.repair, self.sizes, self.cost = repair, sizes, self._cost(sizes)
             self.offers += 1
             self._on_better(repair)
@@ -65,9 +65,7 @@ class Cheapest:
         """For a model whose columns begin with the system's."""
         from milpround_cli.solve.stages import solve
 
-        # These solves are too short for the LPs of the guaranteed rounding.
-        options = replace(solve_options(self.options), first=False, gap=1e-6, without=("guaranteed_rounding",))
-        result = solve(model, options, deadline, None, start)
+        result = solve(model, replace(improving_options(self.options), gap=1e-6), deadline, None, start)
         is_integer = self.limits.system.model.is_integer
         if (
             result.status != "feasible"

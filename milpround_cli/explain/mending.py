@@ -12,7 +12,7 @@ from milpround_cli.core.sparse import Floats
 from milpround_cli.explain.cheapest import Cheapest
 from milpround_cli.explain.latitude import latitude
 from milpround_cli.explain.locate import locate
-from milpround_cli.explain.oracle import solve_options
+from milpround_cli.explain.oracle import improving_options, solve_options
 from milpround_cli.explain.pace import within
 from milpround_cli.explain.repair import FewChanges
 from milpround_cli.explain.results import ExplainOptions, Repair
@@ -92,10 +92,7 @@ class Mending:
             return self._take(replace(repair, objective_status="optimal", objective_proof="dual_bound"))
         if deadline.expired():
             return
-        options = replace(
-            solve_options(self._options), first=False, certificate=False, without=("guaranteed_rounding",)
-        )
-        result = solve(repair.model, options, deadline, None, repair.point)
+        result = solve(repair.model, improving_options(self._options), deadline, None, repair.point)
         if result.status == "unbounded":
             self._take(replace(repair, objective_status="unbounded", objective_proof=result.proof))
         elif result.point is not None:

@@ -9,6 +9,7 @@ from milpround_cli.core.model import Model
 from milpround_cli.explain.results import Multiple
 from milpround_cli.explain.system import Refutation, System
 from milpround_cli.formats.models.extension import exact_side, exact_terms
+from milpround_cli.proof.exact import Effort, whole_multiple
 
 # Of a longer conflict nobody reads each row's steps.
 _MOST_ROWS, _MOST_NONZEROS = 200, 20_000
@@ -43,8 +44,7 @@ def _of_row(model: Model, row: int, terms: Terms, tolerance: Fraction) -> Multip
         lower, upper, is_pure = lower - max(ends), upper - min(ends), is_pure and ends[0] == ends[1]
     if not steps or lower > upper:
         return None
-    denominator = math.lcm(*(value.denominator for value in steps))
-    step = Fraction(math.gcd(*(int(value * denominator) for value in steps)), denominator)
+    step = abs(steps[0] / whole_multiple(dict(enumerate(steps)))[0])
     names, has_others = (model.row_names[row],), len(steps) < len(terms)
     if math.isfinite(lower) and math.isfinite(upper):
         has_none = math.floor((upper + tolerance) / step) < math.ceil((lower - tolerance) / step)
@@ -58,11 +58,9 @@ def _of_row(model: Model, row: int, terms: Terms, tolerance: Fraction) -> Multip
 
 def _of_equations(system: System) -> tuple[Multiple, ...]:
     from milpround_cli.proof.divisibility import find_indivisible
-    from milpround_cli.proof.exact import Effort
     from milpround_cli.proof.farkas import SafeRows
-    from milpround_cli.proof.tolerance import Tolerant
 
-    rows = SafeRows(Tolerant(system.model, float(system.tolerance)), Deadline())
+    rows = SafeRows(system.tolerant, Deadline())
     if (found := find_indivisible(rows, Effort(_OPERATIONS, Deadline()))) is None:
         return ()
     # The first equation counts once.

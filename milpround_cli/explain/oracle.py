@@ -72,6 +72,11 @@ def solve_options(options: ExplainOptions) -> SolveOptions:
     )
 
 
+def improving_options(options: ExplainOptions) -> SolveOptions:
+    """For the solves of a repair, which are too short for the LPs of the guaranteed rounding."""
+    return replace(solve_options(options), first=False, certificate=False, without=("guaranteed_rounding",))
+
+
 class Oracle:
     def __init__(
         self, system: System, options: ExplainOptions, hint: Floats | None = None, cost: Floats | None = None

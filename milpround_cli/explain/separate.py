@@ -10,13 +10,13 @@ from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.sparse import Floats
 from milpround_cli.explain.elastic import Elastic, Limits
 from milpround_cli.explain.locate import locate
+from milpround_cli.explain.parts import parts_of_sum
 from milpround_cli.explain.relaxation import refutation_by_sum
 from milpround_cli.explain.results import ExplainOptions
 from milpround_cli.explain.shortfall import with_shortfall
 from milpround_cli.explain.small import small_conflict
 from milpround_cli.explain.system import Refutation, SmallConflict, System
 from milpround_cli.lp.highs import Solver
-from milpround_cli.structure.arrays import joined
 
 # One conflict may take this share of the time that is left.
 _SHARE = 0.4
@@ -64,11 +64,7 @@ def _separate_sums(system: System, most_rows: int, deadline: Deadline) -> Iterat
     outcome = Solver(elastic.model(elastic.costs()).problem).solve(deadline)
     if outcome.status != "optimal" or outcome.multipliers is None:
         return
-    sizes = np.abs(outcome.multipliers) * system.row_norms
-    is_used = sizes > 1e-9 * sizes.max(initial=0.0)
-    used, multipliers = system.select(system.with_logic_left_out(is_used)), outcome.multipliers[is_used]
-    entries = used.model.matrix.by_column
-    parts = joined(used.row_count, entries.owners(), entries.indices)
+    used, multipliers, parts = parts_of_sum(system, outcome.multipliers)
     for part in np.flatnonzero(np.bincount(parts)).tolist():
         is_part = parts == part
         if is_part.sum() <= most_rows and (found := refutation_by_sum(used, multipliers * is_part)) is not None:

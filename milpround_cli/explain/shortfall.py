@@ -43,7 +43,7 @@ def with_shortfall(whole: System, found: SmallConflict, deadline: Deadline) -> S
     if own.allowed < _ONLY_JUST * own.needed:
         return found
     most = min(_MOST_NONZEROS, _LEAST_NONZEROS + _GROWTH * part.nonzeros)
-    region = _around(whole, whole.constraints_in(part)[: whole.row_count], _MOST_RINGS, most)
+    region = _around(whole, whole.constraints_in(part)[: whole.row_count], most)
     if region.size == part.size and region.is_linear_program:
         return found
     multipliers = _fuller_sum(_in_whole_numbers(region), part, weights, deadline)
@@ -80,11 +80,11 @@ def _in_whole_numbers(system: System) -> System:
     return system.with_limits(**limits.split(np.where(_is_demand(limits), limits.values, rounded)))
 
 
-def _around(system: System, rows: Mask, rings: int, most: int, among: Mask | bool = True) -> System:
+def _around(system: System, rows: Mask, most: int) -> System:
     """These rows, those that share a column with them, and so on."""
-    for _ in range(rings):
+    for _ in range(_MOST_RINGS):
         columns = system.magnitudes.transposed_times(rows.astype(np.float64)) > 0
-        new = np.flatnonzero((system.magnitudes.times(columns.astype(np.float64)) > 0) & among & ~rows)
+        new = np.flatnonzero((system.magnitudes.times(columns.astype(np.float64)) > 0) & ~rows)
         fitting = new[np.cumsum(system.row_lengths[new]) <= most - system.row_lengths[rows].sum()]
         rows[fitting] = True
         if not 0 < len(fitting) == len(new):
@@ -114,6 +114,7 @@ def _fuller_sum(region: System, part: System, weights: Floats, deadline: Deadlin
 
 def _attached(region: System, part: System, multipliers: Floats) -> Refutation | None:
     """The sum without the rows that have no link to the conflict, which are another mistake."""
-    is_used = np.abs(multipliers) * region.row_norms > 1e-9 * (np.abs(multipliers) * region.row_norms).max()
-    linked = _around(region, region.constraints_in(part) & is_used, region.row_count, region.nonzeros, is_used)
-    return refutation_by_sum(region, multipliers * region.constraints_in(linked))
+    from milpround_cli.explain.parts import parts_of_sum
+
+    used, multipliers, labels = parts_of_sum(region, multipliers)
+    return refutation_by_sum(used, multipliers * np.isin(labels, labels[used.constraints_in(part)], kind="table"))

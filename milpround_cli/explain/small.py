@@ -13,7 +13,7 @@ from milpround_cli.explain.shrink import Shrinking
 from milpround_cli.explain.system import Refutation, SmallConflict, System
 
 # The rest of a conflict's time is for its bounds and its proof.
-SHRINKING_SHARE = 0.92
+_SHRINKING_SHARE = 0.92
 _SHRINKING_SHARE_WITH_CERTIFICATE = 0.6
 # Our own proof of a conflict that HiGHS has refuted is a bonus, and may add this much to the run.
 _PROOF_SECONDS = 0.05
@@ -31,7 +31,7 @@ def small_conflict(
 ) -> SmallConflict | None:
     """None if our own search finds a point where one in floats had seen none."""
     shrinking = Shrinking(whole, first, options, on_smaller)
-    shrinking.run(deadline.share(_SHRINKING_SHARE_WITH_CERTIFICATE if options.certificate else SHRINKING_SHARE))
+    shrinking.run(deadline.share(_SHRINKING_SHARE_WITH_CERTIFICATE if options.certificate else _SHRINKING_SHARE))
     conflict, is_irreducible = shrinking.conflict, shrinking.is_irreducible
     # An exact check of a long sum is dear, and that of the sum with fewer premises serves for both.
     is_plain_sum = conflict.multipliers is not None and not options.certificate

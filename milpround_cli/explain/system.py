@@ -49,19 +49,19 @@ class System:
         return not self.model.logic and not self.model.is_integer.any()
 
     @cached_property
-    def _tolerant(self) -> Tolerant:
+    def tolerant(self) -> Tolerant:
         cost = np.zeros(len(self.columns))
         return Tolerant(replace(self.model, cost=cost, constant=0.0), float(self.tolerance))
 
     @property
     def problem(self) -> Problem:
         """The rows and bounds with no objective, rounded inward where all their columns are integer."""
-        return self._tolerant.snapped
+        return self.tolerant.snapped
 
     @property
     def widened(self) -> Problem:
         """The same, but it holds every point with whole integers that the verifier passes."""
-        return self._tolerant.widened
+        return self.tolerant.widened
 
     @cached_property
     def magnitudes(self) -> Matrix:

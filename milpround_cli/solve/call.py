@@ -54,10 +54,7 @@ class SolveCall:
         self._answer = answer = Answer(self._held.model if self._held else model, self._options, deadline, watch)
         return self._noted(on_own_thread(work, deadline, errands))
 
-    def interrupted(self) -> SolveResult:
-        return self.so_far("interrupt")
-
-    def so_far(self, cause: StopReason) -> SolveResult:
+    def so_far(self, cause: StopReason = "interrupt") -> SolveResult:
         reason = too_soon(cause)
         if self._answer is None:
             return SolveResult("no_point_found", cause, warnings=(reason,))

@@ -1,12 +1,11 @@
 """The linear model that is left of a model with logic once each logical constraint takes the case of a point."""
 
-from dataclasses import replace
 from math import inf
 
 from milpround_cli.core.deadline import Deadline
 from milpround_cli.core.model import Model
 from milpround_cli.core.sparse import Floats
-from milpround_cli.formats.models.extension import Row, extended, overwritten
+from milpround_cli.formats.models.extension import Row, extended, held_at
 
 
 def linear_at(model: Model, point: Floats, deadline: Deadline) -> tuple[Model, Floats]:
@@ -22,8 +21,5 @@ def linear_at(model: Model, point: Floats, deadline: Deadline) -> tuple[Model, F
         for row in disjunctions.switched
         if row.switch.constant + sum(sign * point[binary] for binary, sign in row.switch.binaries) <= 0
     ]
-    held = {binary: float(point[binary]) for row in disjunctions.switched for binary, _ in row.switch.binaries}
-    lower = overwritten(base.lower, base.decimals.lower, held)
-    upper = overwritten(base.upper, base.decimals.upper, held)
-    decimals = replace(base.decimals, lower=lower.listed, upper=upper.listed)
-    return extended(replace(base, lower=lower.values, upper=upper.values, decimals=decimals), rows=rows), point
+    binaries = [binary for row in disjunctions.switched for binary, _ in row.switch.binaries]
+    return extended(held_at(base, binaries, point), rows=rows), point

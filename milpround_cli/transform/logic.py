@@ -1,6 +1,5 @@
 """Logical constraints made linear with big Ms that bounds prove."""
 
-from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 from math import inf, isfinite
@@ -8,9 +7,9 @@ from math import inf, isfinite
 import numpy as np
 
 from milpround_cli.core.deadline import Deadline
-from milpround_cli.core.model import Model, Problem
+from milpround_cli.core.model import Problem
 from milpround_cli.core.sparse import Compressed, Floats, Indices, Mask, Matrix
-from milpround_cli.formats.models.extension import Row, extended, overwritten
+from milpround_cli.formats.models.extension import Row, extended, held_at
 from milpround_cli.transform.disjunctions import Disjunctions, merged
 
 # Times a row's largest coefficient. Past this, the hair by which an LP solver lets a binary be off undoes the row.
@@ -125,8 +124,8 @@ class Linearization:
                 size = Fraction(int(big_m)) if big_m.is_integer() else Fraction(_UPWARD.create_decimal(big_m))
                 terms = merged([*row.terms, *((binary, -sign * size) for binary, sign in row.switch.binaries)])
                 added.append(Row(row.name, terms, -inf, row.upper + size if row.switch.constant else row.upper))
-        fixed = np.flatnonzero((lower == upper) & (rows.switches.by_column.lengths() > 0)).astype(np.int32)
-        self.model = extended(_with_fixed(self._disjunctions.base, fixed, lower), rows=added)
+        fixed = np.flatnonzero((lower == upper) & (rows.switches.by_column.lengths() > 0))
+        self.model = extended(held_at(self._disjunctions.base, fixed.tolist(), lower), rows=added)
 
     def transformed(self) -> Problem:
         return self.model.problem
@@ -139,13 +138,3 @@ class Linearization:
 
     def restore_multipliers(self, multipliers: Floats) -> Floats:
         return multipliers[: self._disjunctions.original.matrix.row_count]
-
-
-def _with_fixed(model: Model, columns: Indices, values: Floats) -> Model:
-    if len(columns) == 0:
-        return model
-    changes = dict(zip(columns.tolist(), values[columns].tolist(), strict=True))
-    lower = overwritten(model.lower, model.decimals.lower, changes)
-    upper = overwritten(model.upper, model.decimals.upper, changes)
-    decimals = replace(model.decimals, lower=lower.listed, upper=upper.listed)
-    return replace(model, lower=lower.values, upper=upper.values, decimals=decimals)

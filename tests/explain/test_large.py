@@ -72,6 +72,6 @@ def test_the_search_leaves_time_to_report_a_large_conflict(monkeypatch):
 
 def test_a_repair_of_very_many_changes_heeds_the_deadline():
     limits = Limits(System.whole(chain_model(2000), "1e-6"))
-    assert len(verified_repair(limits, np.zeros(2000), limits.is_finite, limits.price, Deadline()).changes) == 1999
+    assert len(verified_repair(limits, np.zeros(2000), limits.price, Deadline()).changes) == 1999
     with pytest.raises(OutOfTimeError):
-        verified_repair(limits, np.zeros(2000), limits.is_finite, limits.price, Deadline.after(0))
+        verified_repair(limits, np.zeros(2000), limits.price, Deadline.after(0))

@@ -6,7 +6,7 @@ from milpround_cli.cli.parsing.explain import ExplainArguments
 from milpround_cli.cli.running.job import Job
 from milpround_cli.cli.running.placement import destination
 from milpround_cli.cli.running.points import starting_solution
-from milpround_cli.cli.running.publisher import Publisher
+from milpround_cli.cli.running.publisher import point_fields
 from milpround_cli.cli.running.session import run_on_inputs
 from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
@@ -56,9 +56,7 @@ class ExplainJob(Job[ExplainArguments]):
             fields["conflicts"] = list(map(_conflict_fields, result.conflicts))
         fields |= {"objective": None, "solution": None, "repair": None}
         if self.model is not None and result.point is not None:
-            publisher = Publisher(None, True, self.arguments.tolerance)
-            fields["objective"] = publisher.verify(self.model, result.point)
-            fields["solution"] = publisher.as_json(self.model)
+            fields |= point_fields(self.model, result.point, self.arguments.tolerance)
         if result.repair is not None:
             fields["repair"] = _repair_fields(result.repair, self.arguments.tolerance)
         fields = self.write_certificate(fields, result.certificate)
@@ -121,8 +119,7 @@ def _repair_fields(repair: Repair, tolerance: str) -> Report:
     ]
     own: Report = {"changes": changes, "blocked_by": _conflict_fields(repair.blocked_by), "solution": None}
     if repair.model is not None and repair.point is not None:
-        publisher = Publisher(None, True, tolerance)
-        own |= {"objective": publisher.verify(repair.model, repair.point), "solution": publisher.as_json(repair.model)}
+        own |= point_fields(repair.model, repair.point, tolerance)
     return fields_of(replace(repair, changes=(), blocked_by=None), without=("point", "model")) | own
 
 

@@ -11,7 +11,7 @@ from milpround_cli.cli.parsing.solve import SolveArguments
 from milpround_cli.cli.running.job import Job
 from milpround_cli.cli.running.placement import destination
 from milpround_cli.cli.running.points import starting_solution
-from milpround_cli.cli.running.publisher import Publisher
+from milpround_cli.cli.running.publisher import Publisher, point_fields
 from milpround_cli.cli.running.session import run_on_inputs
 from milpround_cli.cli.running.tasks import ModelTask
 from milpround_cli.core.deadline import Deadline
@@ -178,9 +178,7 @@ class SolveJob(Job[SolveArguments]):
         """One of several solutions, once its text has passed. It is kept for as long as the point lives."""
         if id(point) not in self._solutions:
             assert self.model is not None
-            publisher = Publisher(None, True, self.arguments.tolerance)
-            fields = {"objective": publisher.verify(self.model, point), "solution": publisher.as_json(self.model)}
-            self._solutions[id(point)] = fields
+            self._solutions[id(point)] = point_fields(self.model, point, self.arguments.tolerance)
             weakref.finalize(point, self._solutions.pop, id(point), None).atexit = False
         return self._solutions[id(point)]
 

@@ -10,7 +10,7 @@ from milpround_cli.core.errors import InputError
 from milpround_cli.core.model import Model
 from milpround_cli.core.output import Destination
 from milpround_cli.core.sparse import Floats
-from milpround_cli.formats.reports import Encoded
+from milpround_cli.formats.reports import Encoded, Report
 from milpround_cli.formats.solutions.files import solution_from_text, solution_text
 from milpround_cli.verify import verify
 
@@ -71,6 +71,12 @@ class Publisher:
                 terminal.tell("warning", f"{error}; the search goes on, and will try again")
         self._seconds_per_write = time.monotonic() - start
         self._next_write = time.monotonic() + max(_PAUSE_SECONDS, _PAUSE_PER_SECOND_SPENT * self._seconds_per_write)
+
+
+def point_fields(model: Model, point: Floats, tolerance: str) -> Report:
+    """The `objective` and `solution` of a point that goes to no file."""
+    publisher = Publisher(None, True, tolerance)
+    return {"objective": publisher.verify(model, point), "solution": publisher.as_json(model)}
 
 
 def nonzeros_as_json(model: Model, point: Floats, text: bytes) -> Encoded:

@@ -61,6 +61,17 @@ def extended(model: Model, columns: Sequence[Column] = (), rows: Sequence[Row] =
     )
 
 
+def held_at(model: Model, columns: Sequence[int], values: Floats) -> Model:
+    """With these columns fixed at their entries of `values`."""
+    if not columns:
+        return model
+    changes = {column: float(values[column]) for column in columns}
+    lower = overwritten(model.lower, model.decimals.lower, changes)
+    upper = overwritten(model.upper, model.decimals.upper, changes)
+    decimals = replace(model.decimals, lower=lower.listed, upper=upper.listed)
+    return replace(model, lower=lower.values, upper=upper.values, decimals=decimals)
+
+
 def exact_side(values: Floats, listed: Mapping[int, Fraction], position: int) -> Side:
     value = float(values[position])
     if isinf(value):
